@@ -1,0 +1,4 @@
+from costfire.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,75 @@
+"""Checks of the numbers and `name:key=value` texts that users pass in."""
+
+import math
+from numbers import Real
+from typing import Any
+
+from costfire.errors import CostFireError
+
+
+def whole_number(value: object, what: str, least: int | None = 0) -> int:
+    """`value` as an int; text and floats pass where they spell one exactly."""
+    if (number := _as_number(value)) is not None:
+        is_whole = -math.inf < number < math.inf and number % 1 == 0
+        if is_whole and (least is None or number >= least):
+            return int(number)
+    floor = "" if least is None else f" of {least} or more"
+    raise CostFireError(f"{what} must be a whole number{floor}, not {plain(value)!r}")
+
+
+def real_number(value: object, what: str, least: float = 0, most: float = math.inf) -> float:
+    """`value` as a finite float between `least` and `most`, both included."""
+    if (number := _as_number(value)) is not None:
+        try:
+            result = float(number)
+        except OverflowError:
+            result = math.inf
+        if math.isfinite(result) and least <= result <= most:
+            return result
+    span = f"from {least:g} to {most:g}" if most < math.inf else f"of {least:g} or more"
+    kind = "a finite number" if least == -math.inf else f"a number {span}"
+    raise CostFireError(f"{what} must be {kind}, not {plain(value)!r}")
+
+
+def truth(value: object, what: str) -> bool:
+    """`value` as a bool, from a bool or from the words true and false."""
+    word = str(value).lower()
+    if word not in ("true", "false"):
+        raise CostFireError(f"{what} must be true or false, not {value!r}")
+    return word == "true"
+
+
+def plain(value: object) -> Any:
+    """A NumPy scalar as the Python value it holds; anything else as it is."""
+    if getattr(value, "shape", None) == () and hasattr(value, "item"):
+        return value.item()
+    return value
+
+
+def split_options(text: str) -> tuple[str, dict[str, str]]:
+    """Split a name from its options.
+
+    >>> split_options("random:low=2, high=3")
+    ('random', {'low': '2', 'high': '3'})
+    """
+    name, _, rest = text.partition(":")
+    options: dict[str, str] = {}
+    for item in rest.split(",") if rest.strip() else []:
+        key, equals, value = (part.strip() for part in item.partition("="))
+        if not (key and equals and value):
+            raise CostFireError(f"in {text!r}, write each option as key=value, not {item!r}")
+        if key in options:
+            raise CostFireError(f"in {text!r}, the option {key!r} is given twice")
+        options[key] = value
+    return name.strip(), options
+
+
+def _as_number(value: object) -> Any:
+    if not isinstance(value, str):
+        return value if isinstance(value, Real) and not isinstance(value, bool) else None
+    for kind in (int, float):
+        try:
+            return kind(value)
+        except ValueError:
+            continue
+    return None

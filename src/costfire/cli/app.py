@@ -1,0 +1,41 @@
+"""The list of commands."""
+
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+import costfire
+from costfire.cli.groups import with_groups
+
+app = typer.Typer(
+    help="Simulate, solve and study the Cost Function Firefighter Problem.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+# Each is the function of that name in the module of that name.
+_COMMANDS = "info convert simulate solve verify compare run reproduce report fetch sat"
+
+for name in _COMMANDS.split():
+    if find_spec(f"costfire.cli.{name}"):
+        app.command()(with_groups(getattr(import_module(f"costfire.cli.{name}"), name)))
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"costfire {costfire.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _common(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    pass

@@ -1,0 +1,44 @@
+"""Telling and saving how a game went, for `simulate`, `solve` and `verify`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from costfire.cli.console import say
+
+if TYPE_CHECKING:
+    from costfire.game.outcome import Outcome
+
+PlanOption = Annotated[
+    Path | None, Option("--out", metavar="PLAN.json", help="Save the plan, for `verify`.")
+]
+
+_MOST_NAMES = 12
+_MOST_TURNS = 60
+
+
+def tell(outcome: "Outcome") -> None:
+    """Who was defended at what price and who burnt, turn by turn."""
+    game = outcome.game
+    say(f"Fire starts at {_listed(game.roots)}. Budget {game.budget} a turn, cost {game.cost}.")
+    eventful = [turn for turn in outcome.history if turn.defended or turn.burnt]
+    for turn, defended, prices, burnt in eventful[:_MOST_TURNS]:
+        bought = [f"{label} (price {price})" for label, price in zip(defended, prices, strict=True)]
+        say(f"Turn {turn}: defended {_listed(bought)}; burnt {_listed(burnt)}")
+    if len(eventful) > _MOST_TURNS:
+        say(f"... and {len(eventful) - _MOST_TURNS} more turns; --json and --out give every move.")
+    say(summary(outcome))
+
+
+def summary(outcome: "Outcome") -> str:
+    value = "" if outcome.game.values is None else f" (value {outcome.value:g})"
+    return (
+        f"Saved {outcome.saved} of {outcome.game.graph.n}{value}; {outcome.burnt} burnt "
+        f"in {outcome.turns} turn{'s' * (outcome.turns != 1)}."
+    )
+
+
+def _listed(labels: Any) -> str:
+    more = f" and {len(labels) - _MOST_NAMES} more" if len(labels) > _MOST_NAMES else ""
+    return ", ".join(map(str, labels[:_MOST_NAMES])) + more if labels else "none"

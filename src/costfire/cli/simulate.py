@@ -1,0 +1,31 @@
+"""`costfire simulate`"""
+
+from typing import Annotated
+
+from typer import Option
+
+import costfire
+from costfire.cli.console import JsonFlag, say_json
+from costfire.cli.game_options import GameOptions, OutbreakOptions
+from costfire.cli.graph_options import GraphOptions
+from costfire.cli.outcomes import PlanOption, tell
+
+
+def simulate(
+    setup: GameOptions,
+    outbreak: OutbreakOptions,
+    source: GraphOptions,
+    policy: Annotated[
+        str, Option(metavar="P", help="The policy: keys such as cost/threat, or lookahead.")
+    ] = "threat/degree",
+    out: PlanOption = None,
+    json: JsonFlag = False,
+) -> None:
+    """Play one game with a policy, turn by turn."""
+    outcome = costfire.simulate(setup.game(source, outbreak), policy)
+    if out:
+        outcome.save(out)
+    if json:
+        say_json(outcome._reported())
+    else:
+        tell(outcome)

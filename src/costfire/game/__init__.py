@@ -1,0 +1,1 @@
+"""The game: its rules, its costs, its state and its outcome."""

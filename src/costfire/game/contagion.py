@@ -1,0 +1,119 @@
+"""How the fire crosses edges: always, by chance, or only during contacts."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from costfire.arrays import Array, Floats, frozen
+from costfire.checks import real_number, truth, whole_number
+from costfire.errors import CostFireError
+from costfire.game.engine.layout import FOREVER, SMALL, Arena
+from costfire.game.engine.streams import CERTAIN
+from costfire.graphs.graph import Graph
+
+# Under chance a vertex must stop some time, or a tiny probability would never end the game.
+DEFAULT_INFECTIOUS_TURNS = 10_000
+MOST_TURNS = 1_000_000
+
+_NOTHING = frozen([], np.int64)
+
+
+@dataclass(frozen=True)
+class Contagion:
+    """The spread options of a game, checked."""
+
+    transmission: float = 1.0
+    weighted: bool = False
+    infectious_turns: int | None = None
+    turn_length: float | None = None
+
+    @staticmethod
+    def checked(
+        transmission: object, weighted: object, infectious_turns: object, turn_length: object
+    ) -> "Contagion":
+        chance = real_number(transmission, "transmission", 0, 1)
+        if truth(weighted, "weighted") and chance == 1:
+            raise CostFireError("weighted needs a transmission below 1, the chance at weight 1")
+        turns = length = None
+        if infectious_turns is not None:
+            turns = whole_number(infectious_turns, "infectious_turns", least=1)
+            if turns > MOST_TURNS:
+                raise CostFireError(f"infectious_turns may be at most {MOST_TURNS:,}, not {turns}")
+        if turn_length is not None and (length := real_number(turn_length, "turn_length")) == 0:
+            raise CostFireError("turn_length must be above 0")
+        return Contagion(chance, truth(weighted, "weighted"), turns, length)
+
+    @property
+    def plain(self) -> bool:
+        """Whether every edge passes the fire on every turn, as in the paper."""
+        return self.transmission == 1 and self.turn_length is None
+
+    @property
+    def random(self) -> bool:
+        return 0 < self.transmission < 1
+
+    def arena(self, graph: Graph, values: Floats | None) -> Arena:
+        slot_starts = slot_turns = thresholds = _NOTHING
+        if self.turn_length is not None:
+            slot_starts, slot_turns, thresholds = self._slots(graph, self.turn_length)
+        elif self.weighted:
+            if graph.weights is None:
+                raise CostFireError("weighted transmission needs edge weights; this graph has none")
+            thresholds = self._thresholds(graph.weights)
+        ends_anyway = self.plain or self.turn_length is not None
+        return Arena(
+            starts=frozen(graph.indptr.view(np.uint32)),
+            neighbours=frozen(graph.indices.view(np.uint32)),
+            rows=frozen(_bit_rows(graph)),
+            values=frozen([] if values is None else values, np.float64),
+            plain=self.plain,
+            infectious_turns=self.infectious_turns
+            or (FOREVER if ends_anyway else DEFAULT_INFECTIOUS_TURNS),
+            threshold=int(self.transmission * CERTAIN),
+            thresholds=frozen(thresholds, np.int64),
+            slot_starts=frozen(slot_starts, np.int64),
+            slot_turns=frozen(slot_turns, np.int64),
+        )
+
+    def _thresholds(self, weights: Floats) -> Array:
+        if not np.all((weights >= 0) & np.isfinite(weights)):
+            raise CostFireError("weighted transmission needs finite edge weights of 0 or more")
+        chances = -np.expm1(weights * np.log1p(-self.transmission))
+        return frozen(chances * CERTAIN, np.int64)
+
+    def _slots(self, graph: Graph, turn_length: float) -> tuple[Array, Array, Array]:
+        """For each arc, the turns on which a contact may carry the fire, and their thresholds."""
+        if graph.contacts is None:
+            raise CostFireError(
+                "turn_length needs contacts with times, and this graph has none; "
+                "if its file has a column of times, name it with --columns"
+            )
+        source, target, time, weight = graph.contacts
+        # Rounding keeps a time such as 0.3 in the turn that starts there, with turns of 0.1.
+        elapsed = np.round((time - time[:1]) / turn_length, 9)
+        if len(elapsed) and not elapsed[-1] < MOST_TURNS:
+            raise CostFireError(
+                f"the contacts span {time[-1] - time[0]:g}, so a turn_length of {turn_length:g} "
+                f"makes more than {MOST_TURNS:,} turns; choose a longer one"
+            )
+        turn = elapsed.astype(np.int64) + 1
+        if not graph.directed:
+            source, target = np.concatenate([source, target]), np.concatenate([target, source])
+            turn, weight = np.tile(turn, 2), np.tile(weight, 2)
+        arcs = graph.arc_sources().astype(np.int64) << 32 | graph.indices
+        arc = arcs.searchsorted(source.astype(np.int64) << 32 | target)
+        slots, slot_of = np.unique(arc << 32 | turn, return_inverse=True)
+        if self.weighted:
+            thresholds = self._thresholds(np.bincount(slot_of, weight, len(slots)).astype(float))
+        else:
+            thresholds = np.full(len(slots), int(self.transmission * CERTAIN))
+        slots, thresholds = slots[thresholds > 0], thresholds[thresholds > 0]
+        return slots.searchsorted(np.arange(len(arcs) + 1) << 32), slots & 0xFFFFFFFF, thresholds
+
+
+def _bit_rows(graph: Graph) -> Array:
+    if graph.n > SMALL:
+        return np.empty((0, 2), dtype=np.uint64)
+    matrix = np.zeros((graph.n, SMALL), dtype=bool)
+    matrix[graph.arc_sources(), graph.indices] = True
+    return np.packbits(matrix, axis=1, bitorder="little").view("<u8")

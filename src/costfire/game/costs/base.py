@@ -1,0 +1,143 @@
+"""What every cost declares, and the ways to combine costs."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any
+
+from costfire.checks import whole_number
+from costfire.errors import CostFireError
+from costfire.game.costs.program import Instruction, Program, capped
+from costfire.game.engine import price
+from costfire.game.engine.layout import PRICE_STACK
+from costfire.graphs.graph import Graph
+
+VERTEX, TURN, STATE, HISTORY = "vertex", "turn", "state", "history"
+
+
+class Cost(ABC):
+    """A cost function. Make one with `named`, `table`, `column`, `function` or `per_vertex`."""
+
+    @property
+    @abstractmethod
+    def depends_on(self) -> frozenset[str]:
+        """What a price may vary with: "vertex", "turn", "state" and "history"."""
+
+    @property
+    def random(self) -> bool:
+        """Whether prices are known to come from the seed."""
+        return False
+
+    def delayed(self, turn: int) -> "Cost":
+        """The same cost, but nothing can be paid before this turn."""
+        return self * Delay(whole_number(turn, "a delay's first turn", least=1))
+
+    @abstractmethod
+    def _emit(self, program: Program) -> list[Instruction]: ...
+
+    @abstractmethod
+    def _limits(self, graph: Graph, budget: int) -> tuple[int, int]:
+        """Bounds on the prices that are not infinite."""
+
+    def _stored(self) -> Any:
+        """The cost as JSON values; None where it holds Python code."""
+        return str(self)
+
+    def _columns(self) -> set[str]:
+        """The vertex columns that it reads."""
+        return set()
+
+    def __add__(self, other: Any) -> "Cost":
+        return Combined.of("+", self, other)
+
+    def __radd__(self, other: Any) -> "Cost":
+        return Combined.of("+", other, self)
+
+    def __mul__(self, other: Any) -> "Cost":
+        return Combined.of("*", self, other)
+
+    def __rmul__(self, other: Any) -> "Cost":
+        return Combined.of("*", other, self)
+
+    def __repr__(self) -> str:
+        return f"<Cost {self}>"
+
+
+@dataclass(frozen=True, repr=False)
+class Delay(Cost):
+    """Unpayable before `turn` and 1 from then on: a factor that delays any cost."""
+
+    turn: int
+
+    @property
+    def depends_on(self) -> frozenset[str]:
+        return frozenset({TURN})
+
+    def _emit(self, program: Program) -> list[Instruction]:
+        return [(price.DELAY, capped(self.turn), 0, 0)]
+
+    def _limits(self, graph: Graph, budget: int) -> tuple[int, int]:
+        return 1, 1
+
+    def __str__(self) -> str:
+        return f"delay:turn={self.turn}"
+
+
+@dataclass(frozen=True, repr=False)
+class Combined(Cost):
+    """A sum or a product of costs."""
+
+    sign: str
+    parts: tuple[Cost, ...]
+
+    @staticmethod
+    def of(sign: str, *operands: Any) -> "Combined":
+        from costfire.game.costs.parse import as_cost
+
+        parts: list[Cost] = []
+        for cost in map(as_cost, operands):
+            parts += cost.parts if isinstance(cost, Combined) and cost.sign == sign else [cost]
+        combined = Combined(sign, tuple(parts))
+        if combined._depth() > PRICE_STACK:
+            raise CostFireError(f"a cost may nest sums and products {PRICE_STACK - 1} deep at most")
+        return combined
+
+    @property
+    def depends_on(self) -> frozenset[str]:
+        return frozenset().union(*(part.depends_on for part in self.parts))
+
+    @property
+    def random(self) -> bool:
+        return any(part.random for part in self.parts)
+
+    def _depth(self) -> int:
+        return 1 + max(part._depth() if isinstance(part, Combined) else 1 for part in self.parts)
+
+    def _emit(self, program: Program) -> list[Instruction]:
+        join = (price.ADD if self.sign == "+" else price.MULTIPLY, 0, 0, 0)
+        codes = [part._emit(program) for part in self.parts]
+        return reduce(lambda left, right: [*left, *right, join], codes)
+
+    def _limits(self, graph: Graph, budget: int) -> tuple[int, int]:
+        lows, highs = zip(*(part._limits(graph, budget) for part in self.parts), strict=True)
+        if self.sign == "+":
+            return sum(lows), sum(highs)
+        return math.prod(lows), math.prod(highs)
+
+    def _columns(self) -> set[str]:
+        return set().union(*(part._columns() for part in self.parts))
+
+    def _stored(self) -> Any:
+        parts = [part._stored() for part in self.parts]
+        if None in parts:
+            return None
+        if all(isinstance(part, str) for part in parts):
+            return str(self)
+        return {"sum" if self.sign == "+" else "product": parts}
+
+    def __str__(self) -> str:
+        return self.sign.join(
+            f"({part})" if isinstance(part, Combined) and part.sign == "+" else str(part)
+            for part in self.parts
+        )

@@ -1,0 +1,157 @@
+"""A greedy policy's move: walk down the order, and defend whatever still fits."""
+
+from typing import Any
+
+import numpy as np
+
+from costfire.compiled import inlined, routine
+from costfire.game.engine import streams
+from costfire.game.engine.layout import OPEN, UNPAYABLE, Arena, Board, Ranking, Tariff
+from costfire.game.engine.price import price
+from costfire.game.engine.spread import defend
+from costfire.game.engine.views import update_distance, update_front
+
+THREAT_KEY, COST_KEY = -1, -2
+
+_FEW_PICKS = 32  # up to here, a vectorised scan for each pick beats a heap
+
+
+@inlined
+def choose(arena: Arena, tariff: Tariff, ranking: Ranking, board: Board, left: int) -> None:
+    """Spend up to `left` on this turn's defences."""
+    keys = ranking.keys
+    # With threat first, the front comes before all else and is usually all that is needed.
+    on_front = len(keys) > 0 and keys[0] == THREAT_KEY
+    while left >= tariff.floor:
+        count = offer_front(arena, board) if on_front else offer_all(board)
+        price(arena, tariff, board, count, on_front)
+        rest = Ranking(keys[1:] if on_front else keys, ranking.ranks)
+        for key in rest.keys:
+            if key == THREAT_KEY:
+                update_distance(arena, board)
+        if left <= _FEW_PICKS * tariff.floor and _pack_order(rest, board, count, left):
+            left = _walk_by_scans(board, count, left, tariff.floor)
+        else:
+            left = _walk_by_heap(rest, board, count, left, tariff.floor)
+        if not on_front:
+            return
+        on_front = False
+
+
+@inlined
+def offer_front(arena: Arena, board: Board) -> int:
+    """Put the open vertices beside the fire in `board.offers`, and return their number."""
+    count = board.tally[0].front_size if arena.plain else update_front(arena, board)
+    kept = np.uint32(0)
+    for i in range(count):
+        v = board.front[i]
+        board.offers[kept] = v
+        kept = np.uint32(kept + (board.status[v] == OPEN))
+    return np.int64(kept)  # type: ignore[return-value]
+
+
+@inlined
+def offer_all(board: Board) -> int:
+    """Put every open vertex in `board.offers`, and return their number."""
+    count = np.uint32(0)
+    for v in range(len(board.status)):
+        board.offers[count] = v
+        count = np.uint32(count + (board.status[v] == OPEN))
+    return np.int64(count)  # type: ignore[return-value]
+
+
+@inlined
+def _pack_order(ranking: Ranking, board: Board, count: int, left: int) -> bool:
+    """Put each offer's place in the order into one word of `board.work`, if the keys fit."""
+    now = board.tally[0]
+    words, offers, prices = board.work, board.offers, board.prices[0]
+    n = len(board.status)
+    ties = streams.stream(now.turn_seed, streams.TIES, now.turns + 1)
+    for i in range(count):
+        words[i] = streams.tie_break(ties, offers[i])
+    shift = 32
+    for position in range(len(ranking.keys) - 1, -1, -1):
+        key = ranking.keys[position]
+        highest = left if key == COST_KEY else n
+        width = 1
+        while highest >> width:
+            width += 1
+        if shift + width > 62:
+            return False
+        if key == COST_KEY:
+            for i in range(count):
+                words[i] |= min(prices[i], left) << shift
+        else:
+            ranks = board.distance if key == THREAT_KEY else ranking.ranks[key]
+            for i in range(count):
+                words[i] |= min(ranks[offers[i]], n) << shift
+        shift += width
+    return True
+
+
+@inlined
+def _walk_by_scans(board: Board, count: int, left: int, floor: int) -> int:
+    """What was too dear stays so, hence the next defence is the first offer that fits."""
+    words, prices = board.work, board.prices[0]
+    turn = board.tally[0].turns + 1
+    while left >= floor:
+        first = UNPAYABLE
+        for i in range(count):
+            first = min(first, words[i] | (UNPAYABLE if prices[i] > left else 0))
+        if first == UNPAYABLE:
+            break
+        position = 0
+        for i in range(count):
+            position += i if words[i] == first else 0
+        words[position] = UNPAYABLE
+        defend(board, board.offers[position], prices[position], turn)
+        left -= prices[position]
+    return left
+
+
+@routine
+def _walk_by_heap(ranking: Ranking, board: Board, count: int, left: int, floor: int) -> int:
+    now = board.tally[0]
+    heap, prices = board.work, board.prices[0]
+    ties = streams.stream(now.turn_seed, streams.TIES, now.turns + 1)
+    size = 0
+    for i in range(count):
+        if prices[i] <= left:
+            heap[size] = i
+            size += 1
+    unsifted = size // 2
+    while size > 0 and left >= floor:
+        if unsifted > 0:
+            unsifted -= 1
+        else:
+            first = heap[0]
+            if prices[first] <= left:
+                defend(board, board.offers[first], prices[first], now.turns + 1)
+                left -= prices[first]
+            size -= 1
+            heap[0] = heap[size]
+        parent = unsifted
+        while 2 * parent + 1 < size:
+            child = 2 * parent + 1
+            if child + 1 < size and _precedes(ranking, board, ties, heap[child + 1], heap[child]):
+                child += 1
+            if _precedes(ranking, board, ties, heap[parent], heap[child]):
+                break
+            heap[parent], heap[child] = heap[child], heap[parent]
+            parent = child
+    return left
+
+
+@inlined
+def _precedes(ranking: Ranking, board: Board, ties: streams.Bits, i: int, j: int) -> Any:
+    u, v = board.offers[i], board.offers[j]
+    for key in ranking.keys:
+        if key == COST_KEY:
+            a, b = board.prices[0, i], board.prices[0, j]
+        elif key == THREAT_KEY:
+            a, b = board.distance[u], board.distance[v]
+        else:
+            a, b = ranking.ranks[key, u], ranking.ranks[key, v]
+        if a != b:
+            return a < b
+    return streams.tie_break(ties, u) < streams.tie_break(ties, v)

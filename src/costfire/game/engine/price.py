@@ -1,0 +1,90 @@
+"""This turn's prices, from a cost function in postfix form."""
+
+from typing import Any
+
+from costfire.arrays import Array
+from costfire.compiled import inlined
+from costfire.game.engine import streams
+from costfire.game.engine.layout import FAR, UNPAYABLE, Arena, Board, Tariff
+from costfire.game.engine.views import update_distance, update_pressure
+
+# Operations, with their arguments. A negative purpose keeps its draws for the game.
+CONSTANT = 0  # price
+TABLE = 1  # first row, number of rows; the last row holds from then on
+PERIODIC = 2  # price on odd turns, price on even turns
+DELAY = 3  # the first turn on which the price is 1 and not unpayable
+HESITANCY = 4  # threshold, -, purpose
+RANGE = 5  # lowest price, number of prices, purpose
+THREAT = 6  # noise, -, purpose
+NEIGHBOURS = 7
+ADD = 8
+MULTIPLY = 9
+
+
+@inlined
+def price(arena: Arena, tariff: Tariff, board: Board, count: int, on_front: bool) -> None:
+    """Price `board.offers[:count]` into `board.prices[0]`.
+
+    `on_front` promises that all are beside the fire, which spares a search for distances.
+    """
+    now = board.tally[0]
+    turn = now.turns + 1
+    offers = board.offers
+    depth = 0
+    for line in range(len(tariff.code)):
+        operation, a, b = tariff.code[line, 0], tariff.code[line, 1], tariff.code[line, 2]
+        if operation >= ADD:
+            depth -= 1
+            _combine(operation, board.prices[depth - 1], board.prices[depth], count)
+            continue
+        out = board.prices[depth]
+        depth += 1
+        if operation == TABLE:
+            row = tariff.tables[a + min(turn, b) - 1]
+            for i in range(count):
+                out[i] = row[offers[i]]
+        elif operation == HESITANCY:
+            key = _key(now, tariff.code[line, 3])
+            for i in range(count):
+                out[i] = 1 + (streams.fraction(key, offers[i]) < a)
+        elif operation == RANGE:
+            key = _key(now, tariff.code[line, 3])
+            for i in range(count):
+                out[i] = a + streams.below(key, offers[i], b)
+        elif operation == THREAT:
+            key = _key(now, tariff.code[line, 3])
+            for i in range(count):
+                out[i] = streams.below(key, offers[i], 2 * a + 1) - a
+            if not on_front:
+                update_distance(arena, board)
+            for i in range(count):
+                distance = 1 if on_front else board.distance[offers[i]]
+                out[i] = UNPAYABLE if distance == FAR else max(1, distance + out[i])
+        elif operation == NEIGHBOURS:
+            update_pressure(arena, board)
+            for i in range(count):
+                out[i] = max(1, now.budget - board.pressure[offers[i]])
+        else:
+            if operation == PERIODIC:
+                a = a if turn & 1 else b
+            elif operation == DELAY:
+                a = 1 if turn >= a else UNPAYABLE
+            for i in range(count):
+                out[i] = a
+
+
+@inlined
+def _key(now: Any, purpose: int) -> streams.Bits:
+    if purpose < 0:
+        return streams.stream(now.seed, -purpose, 0)
+    return streams.stream(now.turn_seed, purpose, now.turns + 1)
+
+
+@inlined
+def _combine(operation: int, left: Array, right: Array, count: int) -> None:
+    for i in range(count):
+        a, b = left[i], right[i]
+        if operation == ADD:
+            left[i] = UNPAYABLE if a > UNPAYABLE - b else a + b
+        else:
+            left[i] = UNPAYABLE if (a | b) >> 31 and a > UNPAYABLE // b else a * b

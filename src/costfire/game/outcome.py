@@ -1,0 +1,101 @@
+"""How a game ended."""
+
+import math
+import os
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from costfire.arrays import Ints
+from costfire.game.engine import play
+from costfire.game.engine.layout import BURNING, DEFENDED
+from costfire.game.game import Game
+from costfire.game.record import Record, Turn
+from costfire.graphs.labels import Label
+
+
+class Infection(NamedTuple):
+    turn: int
+    source: Label
+    target: Label
+
+
+class Outcome:
+    """A finished game.
+
+    Attributes
+    ----------
+    game : Game
+    saved, burnt : int
+        Counts of vertices; the roots are among the burnt and the immune among the saved.
+    turns : int
+    """
+
+    def __init__(self, game: Game, record: Record, drew: bool) -> None:
+        self.game = game
+        self.burnt = int(np.count_nonzero(record.status == BURNING))
+        self.saved = game.graph.n - self.burnt
+        self.turns = record.turns
+        self._record = record
+        self._drew = drew  # whether prices or spread came from the seed
+
+    @cached_property
+    def value(self) -> float:
+        """The total value saved; equal to `saved` in a game without values."""
+        if self.game.values is None:
+            return self.saved
+        return math.fsum(self.game.values[self._record.status != BURNING].tolist())
+
+    @cached_property
+    def strategy(self) -> list[list[Label]]:
+        """For each turn, the labels defended."""
+        return self._record.strategy(self.game.graph)
+
+    @cached_property
+    def history(self) -> list[Turn]:
+        """Each turn, with `turn`, `defended`, `prices` and `burnt`."""
+        return self._record.history(self.game.graph)
+
+    @cached_property
+    def burnt_at(self) -> Ints:
+        """The turn on which each of `graph.labels` caught fire: 0 for a root, -1 for never."""
+        return self._record.when(BURNING)
+
+    @cached_property
+    def defended_at(self) -> Ints:
+        """The turn on which each of `graph.labels` was defended: 0 if immune, -1 for never."""
+        return self._record.when(DEFENDED)
+
+    @cached_property
+    def infections(self) -> list[Infection]:
+        """Who passed the fire to whom, as `turn`, `source` and `target`, in order of turn."""
+        game = self.game
+        sources, scratch = np.empty((2, game.graph.n), dtype=np.int64)
+        play.trace_sources(game._arena, self.burnt_at, np.uint64(game.seed), sources, scratch)
+        targets, turns = self._record.schedule(BURNING)
+        labels = game.graph.labels_of
+        return list(map(Infection, turns.tolist(), labels(sources[targets]), labels(targets)))
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a plan file that holds the whole game, for `verify`."""
+        from costfire.game.plan import save_plan
+
+        save_plan(self, path)
+
+    def _reported(self) -> dict[str, Any]:
+        """What a plan file and `--json` state."""
+        names = ("saved", "burnt", "turns", "value", "strategy")
+        return {name: getattr(self, name) for name in names}
+
+    def _repr_html_(self) -> str:
+        from costfire.reports.notebook import outcome_html
+
+        return outcome_html(self)
+
+    def __repr__(self) -> str:
+        value = "" if self.game.values is None else f" (value {self.value:g})"
+        return (
+            f"<{type(self).__name__}: saved {self.saved} of {self.game.graph.n}{value} "
+            f"in {self.turns} turn{'s' * (self.turns != 1)}>"
+        )

@@ -1,0 +1,1 @@
+"""Graphs: the structure, its generators, its statistics and its file formats."""

@@ -1,0 +1,125 @@
+"""Many greedy games on one graph in one compiled call, for studies."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from costfire.arrays import Array, Ints, frozen
+from costfire.compiled import lean_kernel
+from costfire.game.costs.base import Cost
+from costfire.game.costs.program import Program
+from costfire.game.engine.layout import FOREVER, Arena, Board, Ranking, Tariff, new_board
+from costfire.game.engine.play import play_turns, value_saved
+from costfire.game.engine.spread import start
+from costfire.game.game import LARGEST_BUDGET, Game, compile_cost
+from costfire.policies.greedy import Greedy, fixed_keys, key_codes, rank_rows
+
+
+class Results(NamedTuple):
+    """Arrays of shape (trials, costs, budgets, policies); the last two add an axis of n."""
+
+    saved: Array
+    turns: Array
+    value: Array
+    status: Array  # empty unless traced
+    changed_at: Array  # meaningful where the status is not OPEN
+
+
+class _Lineup(NamedTuple):
+    code: Array  # every cost's instructions, end to end
+    code_starts: Array  # (costs + 1,)
+    tables: Array
+    table_starts: Array  # (costs + 1,)
+    floors: Array  # (costs,)
+    budgets: Array
+    keys: Array  # (costs, policies, most keys)
+    key_counts: Array  # (costs, policies)
+    ranks: Array
+
+
+def play_batch(
+    game: Game,
+    costs: Sequence[Cost],
+    budgets: Sequence[int],
+    policies: Sequence[Greedy],
+    roots: Ints,
+    seeds: Array,
+    *,
+    trace: bool = False,
+) -> Results:
+    """Play every cost, budget and policy on each trial, exactly as `simulate` would.
+
+    `game` gives the graph, the immune, the values and the spread. Trial i has the distinct,
+    non-immune `roots[i]` (shape (trials, roots), as indices) and `seeds[i]`. No cost may hold
+    a user's function.
+    """
+    lineup = _line_up(game, costs, budgets, policies)
+    shape = (len(seeds), len(costs), len(budgets), len(policies))
+    traced = (*shape, game.graph.n if trace else 0)
+    results = Results(
+        np.empty(shape, np.int32),
+        np.empty(shape, np.int32),
+        np.empty(shape, np.float64),
+        np.empty(traced, np.uint8),
+        np.empty(traced, np.int32),
+    )
+    trials = frozen(roots, np.int64), frozen(seeds, np.uint64)
+    _play_all(game._arena, lineup, new_board(game.graph.n), game._immune, *trials, results)
+    return results
+
+
+def _line_up(
+    game: Game, costs: Sequence[Cost], budgets: Sequence[int], policies: Sequence[Greedy]
+) -> _Lineup:
+    programs = [Program(game.graph, game._immune, max(budgets)) for _ in costs]
+    tariffs = list(map(compile_cost, costs, programs))
+    if any(program.live for program in programs):
+        raise TypeError("a cost with a user's function cannot be played in a batch")
+    deciding = [policy.deciding_keys(cost) for cost in costs for policy in policies]
+    fixed = fixed_keys([key for keys in deciding for key in keys])
+    width = max(map(len, deciding))
+    padded = [key_codes(keys, fixed) + [0] * (width - len(keys)) for keys in deciding]
+    grid = len(costs), len(policies)
+    return _Lineup(
+        code=np.concatenate([tariff.code for tariff in tariffs]),
+        code_starts=np.cumsum([0, *(len(tariff.code) for tariff in tariffs)]),
+        tables=np.concatenate([tariff.tables for tariff in tariffs]),
+        table_starts=np.cumsum([0, *(len(tariff.tables) for tariff in tariffs)]),
+        floors=np.array([tariff.floor for tariff in tariffs], dtype=np.int64),
+        budgets=np.array([min(budget, LARGEST_BUDGET) for budget in budgets], dtype=np.int64),
+        keys=np.array(padded, dtype=np.int64).reshape(*grid, width),
+        key_counts=np.array(list(map(len, deciding)), dtype=np.int64).reshape(grid),
+        ranks=rank_rows(fixed, game),
+    )
+
+
+@lean_kernel
+def _play_all(
+    arena: Arena,
+    lineup: _Lineup,
+    board: Board,
+    immune: Array,
+    roots: Array,
+    seeds: Array,
+    out: Results,
+) -> None:
+    now = board.tally[0]
+    for trial in range(len(seeds)):
+        for c in range(len(lineup.floors)):
+            tariff = Tariff(
+                lineup.code[lineup.code_starts[c] : lineup.code_starts[c + 1]],
+                lineup.tables[lineup.table_starts[c] : lineup.table_starts[c + 1]],
+                lineup.floors[c],
+            )
+            for p in range(lineup.keys.shape[1]):
+                ranking = Ranking(lineup.keys[c, p, : lineup.key_counts[c, p]], lineup.ranks)
+                for b in range(len(lineup.budgets)):
+                    start(board, roots[trial], immune, lineup.budgets[b], seeds[trial])
+                    play_turns(arena, tariff, ranking, board, np.int64(FOREVER))  # type: ignore[arg-type]
+                    out.saved[trial, c, b, p] = len(board.status) - now.burnt
+                    out.turns[trial, c, b, p] = now.turns
+                    out.value[trial, c, b, p] = value_saved(arena, board)
+                    for v in range(out.status.shape[4]):
+                        out.status[trial, c, b, p, v] = board.status[v]
+                        out.changed_at[trial, c, b, p, v] = board.changed_at[v]

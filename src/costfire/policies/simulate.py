@@ -1,0 +1,42 @@
+"""Playing one game with one policy."""
+
+from typing import Any
+
+from costfire.errors import CostFireError
+from costfire.game.game import Game
+from costfire.game.match import Match
+from costfire.game.outcome import Outcome
+from costfire.policies.base import FunctionPolicy, Policy
+from costfire.policies.greedy import Greedy
+
+
+def simulate(game: Game, policy: Any = "threat/degree") -> Outcome:
+    """Play a game with a policy.
+
+    Parameters
+    ----------
+    policy
+        A name such as ``"cost/threat"``, or a function ``f(state, prices)`` that returns the
+        labels to defend. `prices` follows `graph.labels`, and is infinite for any vertex
+        that cannot be bought.
+
+    Examples
+    --------
+    >>> simulate(Game([(0, 1), (0, 2), (2, 3)], roots=[0]), "degree").strategy
+    [[2]]
+    """
+    match = Match(game)
+    as_policy(policy).play(match)
+    return match.outcome()
+
+
+def as_policy(policy: Any) -> Policy:
+    if isinstance(policy, Policy):
+        return policy
+    if isinstance(policy, str):
+        return Greedy.named(policy)
+    if callable(policy):
+        return FunctionPolicy(policy)
+    raise CostFireError(
+        f"a policy is a name or a function of the state and the prices, not {policy!r}"
+    )

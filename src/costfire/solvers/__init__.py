@@ -1,0 +1,1 @@
+"""Solvers: the best plan for a game, with a proof of how good it is."""

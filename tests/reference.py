@@ -1,0 +1,243 @@
+"""The slow, obvious game on sets. It shares no code with the package, not even the draws."""
+
+import itertools
+import math
+from dataclasses import dataclass, field
+
+MASK = 2**64 - 1
+TIES, HESITANCY, RANDOM, THREAT, PREFERENCE, TRANSMISSION = 1, 2, 3, 4, 5, 6
+
+
+def draw(key, counter):
+    x = (key + (counter + 1) * 0x9E3779B97F4A7C15) & MASK
+    x = (x ^ x >> 30) * 0xBF58476D1CE4E5B9 & MASK
+    x = (x ^ x >> 27) * 0x94D049BB133111EB & MASK
+    return x ^ x >> 31
+
+
+def stream(seed, purpose, turn):
+    return draw(draw(seed, purpose), turn)
+
+
+def happens(key, counter, chance):
+    return draw(key, counter) >> 11 < int(chance * 2**53)
+
+
+def between(key, counter, low, high):
+    span, bits = high - low + 1, draw(key, counter)
+    return low + ((bits >> 16) * span >> 48 if span <= 2**16 else bits % span)
+
+
+def tie_break(key, vertex):
+    x = (vertex + key) * 0x9E3779B1 % 2**32
+    x = (x ^ x >> 16 ^ key >> 32) * 0x85EBCA6B % 2**32
+    x = (x ^ x >> 13) * 0xC2B2AE35 % 2**32
+    return x ^ x >> 16
+
+
+@dataclass(frozen=True)
+class Position:
+    turn: int  # the turn about to be played
+    burning: dict  # vertex -> the turn on which it caught fire
+    defended: frozenset
+
+
+@dataclass
+class Rules:
+    """A game on the vertices 0..n-1. `cost(rules, position, v)` gives a price."""
+
+    n: int
+    edges: dict  # (u, v) -> weight
+    roots: list
+    budget: int
+    cost: object
+    seed: int = 0
+    immune: list = field(default_factory=list)
+    directed: bool = False
+    values: list | None = None
+    transmission: float = 1
+    weighted: bool = False
+    infectious_turns: int | None = None
+    contacts: dict | None = None  # (u, v) -> the turn of each contact
+
+    def __post_init__(self):
+        self.after = {v: {} for v in range(self.n)}
+        for u, v in self.edges:
+            self.after[u][v] = (u, v)
+            if not self.directed:
+                self.after[v][u] = (u, v)
+
+    def start(self):
+        return Position(1, dict.fromkeys(self.roots, 0), frozenset(self.immune))
+
+    def open(self, at):
+        return [v for v in range(self.n) if v not in at.burning and v not in at.defended]
+
+    def distance(self, at, v):
+        reached, steps = set(at.burning), 0
+        while v not in reached:
+            wider = reached.union(*(self.after[u] for u in reached))
+            if wider == reached:
+                return math.inf
+            reached, steps = wider, steps + 1
+        return steps
+
+    def chance(self, at, u, v, turn):
+        """The chance that burning u passes the fire to its neighbour v on this turn."""
+        limit = self.infectious_turns or (math.inf if self.contacts is not None else 10_000)
+        if turn > at.burning[u] + limit:
+            return 0
+        edge = self.after[u][v]
+        weight = self.edges[edge] if self.contacts is None else self.contacts[edge].count(turn)
+        if self.contacts is not None and weight == 0:
+            return 0
+        return 1 - (1 - self.transmission) ** weight if self.weighted else self.transmission
+
+    def exposed(self, at):
+        still_open = set(self.open(at))
+        return [(u, v) for u in at.burning for v in self.after[u] if v in still_open]
+
+    def over(self, at):
+        last = max(itertools.chain([at.turn], *(self.contacts or {}).values()))
+        return not any(
+            self.chance(at, u, v, turn)
+            for u, v in self.exposed(at)
+            for turn in range(at.turn, last + 1)
+        )
+
+    def prices(self, at):
+        return {v: self.cost(self, at, v) for v in self.open(at)}
+
+    def passing(self, at):
+        """The exposed arcs that pass the fire on this turn."""
+        key = stream(self.seed, TRANSMISSION, at.turn)
+        return [
+            (u, v)
+            for u, v in self.exposed(at)
+            if happens(key, min(u, v) * 2**32 + max(u, v), self.chance(at, u, v, at.turn))
+        ]
+
+    def step(self, at, move):
+        prices = self.prices(at)
+        if sum(prices[v] for v in move) > self.budget:
+            raise ValueError("over budget")
+        guarded = Position(at.turn, at.burning, at.defended | set(move))
+        caught = {v: at.turn for _, v in self.passing(guarded)}
+        return Position(at.turn + 1, at.burning | caught, guarded.defended)
+
+    def value(self, at):
+        return sum(self.values[v] if self.values else 1 for v in set(range(self.n)) - {*at.burning})
+
+    def greedy(self, at, policy):
+        prices = self.prices(at)
+        ties = stream(self.seed, TIES, at.turn)
+        keys = {
+            "random": lambda v: tie_break(ties, v),
+            "degree": lambda v: -len(self.after[v]),
+            "low-degree": lambda v: len(self.after[v]),
+            "threat": lambda v: self.distance(at, v),
+            "cost": prices.get,
+            "value": lambda v: -self.values[v] if self.values else 0,
+        }
+        order = [keys[name] for name in [*policy.split("/"), "random"]]
+        move, left = [], self.budget
+        for v in sorted(prices, key=lambda v: [key(v) for key in order]):
+            if prices[v] <= left:
+                move.append(v)
+                left -= prices[v]
+        return sorted(move)
+
+    def play(self, policy):
+        """The strategy of a greedy policy, and the final position."""
+        at, strategy = self.start(), []
+        while not self.over(at):
+            strategy.append(self.greedy(at, policy))
+            at = self.step(at, strategy[-1])
+        return strategy, at
+
+    def moves(self, at):
+        """Every affordable set, the empty one too."""
+        sets = [((), 0)]
+        for v, price in self.prices(at).items():
+            sets += [((*s, v), spent + price) for s, spent in sets if spent + price <= self.budget]
+        return [move for move, _ in sets]
+
+    def optimum(self, at=None):
+        """The best value, by trying every strategy: no pruning and no memory."""
+        at = at or self.start()
+        if self.over(at):
+            return self.value(at)
+        return max(self.optimum(self.step(at, move)) for move in self.moves(at))
+
+
+def key_of(rules, at, purpose, redraw=True):
+    return stream(rules.seed, purpose, at.turn if redraw else 0)
+
+
+def uniform(value=1):
+    return lambda rules, at, v: value
+
+
+def hesitancy(rate=0.2972, redraw=True):
+    return lambda rules, at, v: 1 + happens(key_of(rules, at, HESITANCY, redraw), v, rate)
+
+
+def random(low=1, high=5, redraw=True, purpose=RANDOM):
+    return lambda rules, at, v: between(key_of(rules, at, purpose, redraw), v, low, high)
+
+
+def threat(noise, redraw=True):
+    def cost(rules, at, v):
+        error = between(key_of(rules, at, THREAT, redraw), v, -noise, noise)
+        return max(1, rules.distance(at, v) + error)
+
+    return cost
+
+
+def distance(rules, at, v):
+    return rules.distance(at, v)
+
+
+def burning_neighbours(rules, at, v):
+    return max(1, rules.budget - sum(v in rules.after[u] for u in at.burning))
+
+
+def periodic(rules, at, v):
+    return 1 if at.turn % 2 else 2
+
+
+def delayed(cost, turn):
+    return lambda rules, at, v: cost(rules, at, v) if at.turn >= turn else math.inf
+
+
+def table(rows):
+    return lambda rules, at, v: rows[min(at.turn, len(rows)) - 1][v]
+
+
+def total(*costs):
+    return lambda *where: sum(cost(*where) for cost in costs)
+
+
+def product(*costs):
+    return lambda *where: math.prod(cost(*where) for cost in costs)
+
+
+COSTS = {
+    "uniform": uniform(),
+    "uniform:value=2": uniform(2),
+    "hesitancy": hesitancy(),
+    "hesitancy:rate=0.6,redraw=false": hesitancy(0.6, redraw=False),
+    "random": random(),
+    "random:low=2,high=3,redraw=false": random(2, 3, redraw=False),
+    "threat-low": threat(1),
+    "threat-high": threat(3),
+    "threat:noise=2,redraw=false": threat(2, redraw=False),
+    "preference": random(redraw=False, purpose=PREFERENCE),
+    "burning-neighbours": burning_neighbours,
+    "distance": distance,
+    "periodic": periodic,
+    "hesitancy:delay=2": delayed(hesitancy(), 2),
+    "periodic*distance": product(periodic, distance),
+    "hesitancy+burning-neighbours": total(hesitancy(), burning_neighbours),
+    "random:high=2+random:high=2": total(random(1, 2), random(1, 2, purpose=RANDOM + 64)),
+}

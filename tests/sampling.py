@@ -1,0 +1,94 @@
+"""Hypothesis strategies that give one game twice: for the package and for the reference."""
+
+import itertools
+from typing import NamedTuple
+
+import numpy as np
+from hypothesis import strategies as st
+
+import costfire as cf
+from costfire.graphs.build import EdgeRows, build_graph
+
+import reference
+
+OPTIONS = ("directed", "values", "chance", "timed")
+
+
+class Twins(NamedTuple):
+    game: cf.Game
+    rules: reference.Rules
+
+
+def twins(rules, cost):
+    """The package's game for the reference's rules, with `cost` as the package takes it."""
+    if rules.contacts is None:
+        rows, times = list(rules.edges), None
+        weights = np.array(list(rules.edges.values()), dtype=float)
+    else:
+        rows = [edge for edge, turns in rules.contacts.items() for _ in turns]
+        times = np.array([t for turns in rules.contacts.values() for t in turns], dtype=float)
+        weights = None
+    ends = np.array(rows, dtype=np.int64).reshape(-1, 2)
+    edges = EdgeRows(np.arange(rules.n), ends[:, 0], ends[:, 1], weights, times)
+    game = cf.Game(
+        build_graph(edges, directed=rules.directed),
+        rules.roots,
+        rules.budget,
+        cost,
+        rules.seed,
+        immune=rules.immune,
+        values=rules.values and dict(enumerate(rules.values)),
+        transmission=rules.transmission,
+        weighted=rules.weighted,
+        infectious_turns=rules.infectious_turns,
+        turn_length=None if rules.contacts is None else 1,
+    )
+    return Twins(game, rules)
+
+
+def as_users_function(rules):
+    """The reference's cost, handed to the package as a Python function."""
+
+    def cost(state):
+        burning = dict.fromkeys(np.flatnonzero(state.burning).tolist(), 0)
+        at = reference.Position(state.turn, burning, frozenset(np.flatnonzero(state.defended)))
+        return [rules.cost(rules, at, v) for v in range(rules.n)]
+
+    return cost
+
+
+@st.composite
+def games(draw, most=8, budgets=(0, 4), costs=(*reference.COSTS, "table"), options=(), least=1):
+    """Small games. Each of `options` is switched on in about half of them."""
+    random = draw(st.randoms(use_true_random=True))
+    on = {option for option in options if random.random() < 0.5}
+    n = random.randint(least, most)
+    pairs = itertools.permutations if "directed" in on else itertools.combinations
+    density = random.choice([1.5, 2.5, 4]) / n
+    edges = {pair: random.randint(0, 3) for pair in pairs(range(n), 2) if random.random() < density}
+    order = random.sample(range(n), n)
+    roots = random.choice([1, 1, 1, 2])
+    cost = draw(st.sampled_from(costs))
+    rows = [{v: random.randint(1, 4) for v in range(n)} for _ in range(random.randint(1, 3))]
+    rules = reference.Rules(
+        n,
+        edges,
+        order[:roots],
+        random.randint(*budgets),
+        reference.table(rows) if cost == "table" else reference.COSTS[cost],
+        seed=random.getrandbits(64),
+        immune=order[roots : roots + random.choice([0, 0, 1])],
+        directed="directed" in on,
+    )
+    if "values" in on:
+        rules.values = [random.choice([0, 0.5, 1, 2, 7]) for _ in range(n)]
+    if "chance" in on:
+        rules.transmission = random.choice([0, 0.4, 0.6, 0.8])
+        rules.weighted = random.random() < 0.3
+    if "timed" in on:
+        rules.contacts = {e: random.choices(range(1, 6), k=random.randint(1, 4)) for e in edges}
+        if edges:  # turns count from the first contact
+            rules.contacts[random.choice(list(edges))].append(1)
+    if on & {"chance", "timed"}:
+        rules.infectious_turns = random.choice([None, 1, 2])
+    return twins(rules, rows if cost == "table" else cost)
