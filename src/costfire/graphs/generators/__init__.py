@@ -1,0 +1,100 @@
+"""Graphs from a text such as ``erdos-renyi:n=100,p=0.05``."""
+
+import inspect
+from functools import lru_cache
+from typing import NamedTuple
+
+from costfire.checks import real_number, split_options, whole_number
+from costfire.errors import CostFireError, unknown
+from costfire.graphs.build import build_graph
+from costfire.graphs.generators import drawn, fixed
+from costfire.graphs.generators.family import Family, Maker
+from costfire.graphs.graph import Graph
+
+FAMILIES = {
+    "erdos-renyi": Family(drawn.erdos_renyi, random=True),
+    "barabasi-albert": Family(drawn.barabasi_albert, random=True),
+    "powerlaw-cluster": Family(drawn.powerlaw_cluster, random=True),
+    "watts-strogatz": Family(drawn.watts_strogatz, random=True),
+    "caveman": Family(drawn.caveman, random=False),
+    "geometric": Family(drawn.geometric, random=True),
+    "regular": Family(drawn.regular, random=True),
+    "random-tree": Family(drawn.random_tree, random=True),
+    "cograph": Family(drawn.cograph, random=True),
+    "split": Family(drawn.split, random=True),
+    "complete": Family(fixed.complete, random=False),
+    "star": Family(fixed.star, random=False),
+    "path": Family(fixed.path, random=False),
+    "cycle": Family(fixed.cycle, random=False),
+    "grid": Family(fixed.grid, random=False),
+    "hypercube": Family(fixed.hypercube, random=False),
+    "balanced-tree": Family(fixed.balanced_tree, random=False),
+    "sea-fan": Family(fixed.sea_fan, random=False),
+}
+
+PAPER_FAMILIES = (
+    *(f"erdos-renyi:n=100,p={p}" for p in (0.05, 0.1, 0.15, 0.2, 0.25)),
+    *(f"barabasi-albert:n=100,m={m}" for m in (1, 2, 3, 5, 8, 10)),
+    *(f"powerlaw-cluster:n=100,m={m},p=0.1" for m in (2, 3, 4, 5)),
+    *(f"watts-strogatz:n=100,k={k},p=0.1" for k in (4, 6, 8, 10)),
+    *(f"caveman:n=100,size={size}" for size in (5, 10, 20)),
+    *(f"geometric:n=100,radius={radius}" for radius in (0.1, 0.15, 0.2, 0.25, 0.5)),
+    *(f"regular:n=100,d={d}" for d in (3, 4, 6, 8)),
+)
+
+
+class _Recipe(NamedTuple):
+    make: Maker
+    random: bool
+    own_seed: int | None
+
+
+def generate(text: str, seed: int = 0) -> Graph:
+    """A graph of a named family, on the vertices 0 to n - 1.
+
+    A ``seed=`` among the options pins a random graph, whatever `seed` is.
+
+    >>> generate("sea-fan:fronds=4,length=6")
+    <Graph 'sea-fan:fronds=4,length=6': 33 vertices, 32 edges>
+    """
+    recipe = _recipe(text)
+    seed = whole_number(seed, "the seed") if recipe.own_seed is None else recipe.own_seed
+    rows = recipe.make(seed)
+    rows.notes.append(f"generated with seed {seed}" if recipe.random else "generated")
+    return build_graph(rows, name=text)
+
+
+def check_generator(text: str) -> None:
+    """Raise what `generate` would, without making the graph."""
+    _recipe(text)
+
+
+def is_random(text: str) -> bool:
+    """Whether another seed gives another graph."""
+    recipe = _recipe(text)
+    return recipe.random and recipe.own_seed is None
+
+
+@lru_cache(maxsize=256)
+def _recipe(text: str) -> _Recipe:
+    name, given = split_options(text)
+    if name not in FAMILIES:
+        raise unknown("graph family", name, FAMILIES)
+    family = FAMILIES[name]
+    parameters = inspect.signature(family.prepare).parameters
+    known = [*parameters, "seed"] if family.random else list(parameters)
+    try:
+        options: dict[str, float] = {}
+        for key, value in given.items():
+            if key not in known:
+                raise unknown("option", key, known)
+            is_real = key != "seed" and parameters[key].annotation is float
+            options[key] = real_number(value, key) if is_real else whole_number(value, key)
+        required = [key for key, each in parameters.items() if each.default is each.empty]
+        if missing := [key for key in required if key not in options]:
+            example = ",".join(f"{key}=..." for key in required)
+            raise CostFireError(f"it needs {' and '.join(missing)}, as in {name}:{example}")
+        own_seed = int(options.pop("seed")) if "seed" in options else None
+        return _Recipe(family.prepare(**options), family.random, own_seed)
+    except CostFireError as error:
+        raise CostFireError(f"cannot generate {text!r}: {error}") from None

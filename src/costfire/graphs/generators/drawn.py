@@ -1,0 +1,158 @@
+"""Families of random graphs."""
+
+import math
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from costfire.arrays import Ints
+from costfire.graphs.build import EdgeRows
+from costfire.graphs.generators.family import (
+    MOST_NETWORKX_EDGES,
+    Maker,
+    numbered,
+    require,
+    require_size,
+)
+
+
+def erdos_renyi(n: int, p: float) -> Maker:
+    _require_chance(p)
+    require_size(n, 0)
+    require_size(n, p * n * n / 2)
+
+    def make(seed: int) -> EdgeRows:
+        pairs = _kept(n * (n - 1) // 2, p, np.random.default_rng(seed))
+        first_pairs = np.cumsum(np.arange(n))  # vertex v + 1 meets 0..v from this pair on
+        higher = first_pairs.searchsorted(pairs, side="right")
+        return numbered(n, pairs - first_pairs[higher - 1], higher)
+
+    return make
+
+
+def barabasi_albert(n: int, m: int) -> Maker:
+    require(1 <= m < n, "m must be from 1 to n - 1")
+    require_size(n, n * m, MOST_NETWORKX_EDGES)
+    return lambda seed: _rows(_networkx().barabasi_albert_graph(n, m, seed))
+
+
+def powerlaw_cluster(n: int, m: int, p: float = 0.1) -> Maker:
+    require(1 <= m < n, "m must be from 1 to n - 1")
+    _require_chance(p)
+    require_size(n, n * m, MOST_NETWORKX_EDGES)
+    return lambda seed: _rows(_networkx().powerlaw_cluster_graph(n, m, p, seed))
+
+
+def watts_strogatz(n: int, k: int, p: float = 0.1) -> Maker:
+    require(2 <= k < n and k % 2 == 0, "k must be even, 2 or more, and below n")
+    _require_chance(p)
+    require_size(n, n * k // 2, MOST_NETWORKX_EDGES)
+    return lambda seed: _rows(_networkx().watts_strogatz_graph(n, k, p, seed))
+
+
+def caveman(n: int, size: int) -> Maker:
+    require(size >= 3, "size, the number of vertices in a cave, must be 3 or more")
+    require(n % size == 0 and n > size, "n must be a multiple of size, for two caves or more")
+    require_size(n, n * size // 2, MOST_NETWORKX_EDGES)
+    return lambda _: _rows(_networkx().connected_caveman_graph(n // size, size))
+
+
+def geometric(n: int, radius: float) -> Maker:
+    require_size(n, 0)
+    require_size(n, min(1, math.pi * min(radius, 1) ** 2) * n * n / 2)
+
+    def make(seed: int) -> EdgeRows:
+        points = np.random.default_rng(seed).random((n, 2))
+        if n <= 300:  # quicker than even importing the tree
+            squares = sum(np.subtract.outer(axis, axis) ** 2 for axis in points.T)
+            pairs = np.argwhere(np.triu(squares <= min(radius, 2) ** 2, 1))
+        else:
+            from scipy.spatial import KDTree
+
+            pairs = KDTree(points).query_pairs(radius, output_type="ndarray")
+        rows = numbered(n, *pairs.T)
+        rows.attributes = {"x": points[:, 0].tolist(), "y": points[:, 1].tolist()}
+        return rows
+
+    return make
+
+
+def regular(n: int, d: int) -> Maker:
+    require(d < n, "d must be below n")
+    require(n * d % 2 == 0, "n times d must be even, since each edge has two ends")
+    require_size(n, n * d // 2, MOST_NETWORKX_EDGES)
+
+    def make(seed: int) -> EdgeRows:
+        networkx = _networkx()
+        if d <= n // 2:
+            return _rows(networkx.random_regular_graph(d, n, seed))
+        # Pairing at random hardly ever ends where nearly every edge is there.
+        return _rows(networkx.complement(networkx.random_regular_graph(n - 1 - d, n, seed)))
+
+    return make
+
+
+def random_tree(n: int) -> Maker:
+    """Uniform among the labelled trees."""
+    require_size(n, n, MOST_NETWORKX_EDGES)
+    return lambda seed: _rows(_networkx().random_labeled_tree(n, seed=seed))
+
+
+def cograph(n: int, p: float = 0.5) -> Maker:
+    """Cut the vertices in two at random, again and again; join each two parts with chance p.
+
+    The first two are always joined, so that the graph is connected.
+    """
+    _require_chance(p)
+    require_size(n, n * n // 2)
+
+    def make(seed: int) -> EdgeRows:
+        rng = np.random.default_rng(seed)
+        joined = np.zeros((n, n), dtype=bool)
+        parts = [(0, n)]
+        while parts:
+            low, high = parts.pop()
+            if high - low > 1:
+                cut = int(rng.integers(low + 1, high))
+                joined[low:cut, cut:high] = high - low == n or rng.random() < p
+                parts += [(low, cut), (cut, high)]
+        return numbered(n, *np.nonzero(joined))
+
+    return make
+
+
+def split(n: int, clique: int | None = None, p: float = 0.2) -> Maker:
+    """A clique (of n // 4 by default), and each other vertex joined to each of it with chance p."""
+    size = max(1, n // 4) if clique is None else clique
+    require_size(n, 0)
+    require(1 <= size <= n, "clique must be from 1 to n")
+    _require_chance(p)
+    require_size(n, size * size / 2 + p * size * (n - size))
+
+    def make(seed: int) -> EdgeRows:
+        outer, inner = np.divmod(_kept(size * (n - size), p, np.random.default_rng(seed)), size)
+        sources, targets = np.triu_indices(size, 1)
+        return numbered(n, np.append(sources, inner), np.append(targets, outer + size))
+
+    return make
+
+
+def _kept(count: int, p: float, rng: np.random.Generator) -> Ints:
+    """Each of 0..count - 1 with chance p, in time that follows the number kept."""
+    return rng.choice(count, rng.binomial(count, p), replace=False, shuffle=False)
+
+
+def _require_chance(p: float) -> None:
+    require(p <= 1, "p is a probability, from 0 to 1")
+
+
+def _networkx() -> Any:
+    import networkx
+
+    return networkx
+
+
+def _rows(graph: Any) -> EdgeRows:
+    ends = np.fromiter(chain.from_iterable(iter(graph.edges)), dtype=np.int64)
+    return numbered(len(graph), ends[0::2], ends[1::2])

@@ -1,0 +1,110 @@
+import itertools
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import costfire as cf
+from costfire.graphs.generators import PAPER_FAMILIES, is_random
+from costfire.graphs.sources import load_graph
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("complete:n=6", nx.complete_graph(6)),
+        ("complete:n=1", nx.empty_graph(1)),
+        ("star:n=6", nx.star_graph(5)),
+        ("path:n=5", nx.path_graph(5)),
+        ("cycle:n=5", nx.cycle_graph(5)),
+        ("grid:rows=3,columns=4", nx.grid_2d_graph(3, 4)),
+        ("hypercube:dimension=4", nx.hypercube_graph(4)),
+        ("balanced-tree:children=3,depth=2", nx.balanced_tree(3, 2)),
+        ("balanced-tree:children=1,depth=3", nx.path_graph(4)),
+        ("caveman:n=12,size=4", nx.connected_caveman_graph(3, 4)),
+        ("erdos-renyi:n=7,p=1", nx.complete_graph(7)),
+        ("erdos-renyi:n=7,p=0", nx.empty_graph(7)),
+        ("erdos-renyi:n=1,p=0.5", nx.empty_graph(1)),
+        ("regular:n=8,d=7", nx.complete_graph(8)),
+        (
+            "sea-fan:fronds=2,length=2",
+            nx.Graph(["ra", "ab", "b1", "b2", "rc", "cd", "d3", "d4"]),
+        ),
+    ],
+)
+def test_shape(text, expected):
+    assert nx.is_isomorphic(cf.generate(text).to_networkx(), expected)
+
+
+@pytest.mark.parametrize("text", [*PAPER_FAMILIES, "random-tree:n=100", "split:n=100"])
+def test_the_seed_alone_fixes_the_graph(text):
+    first, again, other = (cf.generate(text, seed) for seed in (1, 1, 2))
+    assert first.n == 100
+    assert np.array_equal(first.indices, again.indices)
+    assert np.array_equal(first.indices, other.indices) != is_random(text)
+
+
+def test_a_seed_among_the_options_pins_the_graph():
+    pinned = cf.generate("random-tree:n=30,seed=5", seed=1)
+    assert np.array_equal(pinned.indices, cf.generate("random-tree:n=30", seed=5).indices)
+
+
+def test_erdos_renyi_joins_each_pair_with_chance_p():
+    seen = sum(cf.generate("erdos-renyi:n=6,p=0.3", s).to_scipy().toarray() for s in range(1000))
+    assert np.abs(seen[np.triu_indices(6, 1)] - 300).max() < 4 * (1000 * 0.3 * 0.7) ** 0.5
+
+
+@pytest.mark.parametrize("n", [40, 320])
+def test_geometric_joins_the_points_within_the_radius(n):
+    graph = cf.generate(f"geometric:n={n},radius=0.2")
+    points = np.array([graph.attribute("x"), graph.attribute("y")], dtype=float).T
+    near = np.linalg.norm(points[:, None] - points, axis=2) <= 0.2
+    assert np.array_equal(graph.to_scipy().toarray() + np.eye(n), near)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_classes_of_the_theory(seed):
+    assert nx.is_tree(cf.generate("random-tree:n=20", seed).to_networkx())
+    assert set(cf.generate("regular:n=12,d=9", seed).degrees) == {9}
+    cograph = cf.generate("cograph:n=9", seed).to_networkx()
+    assert nx.is_connected(cograph)
+    for four in itertools.combinations(cograph, 4):
+        assert sorted(d for _, d in cograph.subgraph(four).degree) != [1, 1, 2, 2]
+    split = cf.generate("split:n=14,clique=5,p=0.4", seed).to_networkx()
+    assert split.subgraph(range(5)).size() == 10
+    assert split.subgraph(range(5, 14)).size() == 0 < split.size() - 10
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("erdos-reny:n=5,p=0.1", "Did you mean 'erdos-renyi'"),
+        ("erdos-renyi:n=5", "needs p"),
+        ("erdos-renyi", "needs n and p"),
+        ("erdos-renyi:n=5,p=2", "probability"),
+        ("erdos-renyi:n=5,p=nan", "p must be a number"),
+        ("erdos-renyi:n=5.5,p=0.1", "n must be a whole number"),
+        ("erdos-renyi:n=0,p=0.1", "at least 1 vertex"),
+        ("erdos-renyi:n=1000000,p=0.5", "limit"),
+        ("erdos-renyi:n=5,n=6,p=1", "twice"),
+        ("regular:n=5,d=3", "even"),
+        ("regular:n=4,d=4", "below n"),
+        ("barabasi-albert:n=3,m=3", "m must be"),
+        ("watts-strogatz:n=10,k=3", "even"),
+        ("caveman:n=100,size=7", "multiple"),
+        ("hypercube:dimension=1000000000000", "limit"),
+        ("balanced-tree:children=9,depth=1000000000000", "limit"),
+        ("grid:rows=3,colums=3", "Did you mean 'columns'"),
+        ("grid:3,3", "key=value"),
+        ("path:n=3,seed=1", "unknown option 'seed'"),
+        ("karat", "Did you mean 'karate'"),
+    ],
+)
+def test_impossible_options(text, cause):
+    with pytest.raises(cf.CostFireError, match=cause):
+        load_graph(text)
+
+
+def test_shipped_network():
+    graph = load_graph("karate")
+    assert (graph.n, graph.m) == (34, 78)
