@@ -45,5 +45,6 @@ def test_large_graphs_get_estimates_that_say_so(monkeypatch):
 )
 def test_the_papers_networks(shared, file, expected):
     found = statistics(cf.read_graph(shared / "networks" / file))
-    names = ["vertices", "edges", "density", "min_degree", "max_degree", "assortativity", "clustering"]
+    names = ["vertices", "edges"]
+    names += ["density", "min_degree", "max_degree", "assortativity", "clustering"]
     assert tuple(round(found[name], 3) for name in names) == expected

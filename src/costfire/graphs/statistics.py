@@ -79,7 +79,7 @@ def _clustering(matrix: Any, estimated: dict[str, str]) -> float:
 
 
 def _diameter(matrix: Any, vertices: Ints, estimated: dict[str, str]) -> int:
-    """Search from the vertices that bound the others' eccentricities best, until none is in doubt."""
+    """Each search bounds every vertex's eccentricity; go on until the largest is known."""
     low, high = np.zeros(len(vertices)), np.full(len(vertices), np.inf)
     for search in range(max(2, _DIAMETER_WORK // (matrix.nnz + 4 * matrix.shape[0] + 10_000))):
         doubtful = np.flatnonzero(high > low.max())

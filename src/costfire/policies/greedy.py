@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from costfire.arrays import Array
 from costfire.errors import unknown
 from costfire.game.costs.base import STATE, VERTEX, Cost
 from costfire.game.costs.functions import Function
@@ -12,7 +13,7 @@ from costfire.game.engine.layout import Ranking
 from costfire.game.game import Game
 from costfire.game.match import Match
 from costfire.policies.base import Policy
-from costfire.policies.scores import GRAPH_SCORES, ranks_by
+from costfire.policies.scores import GRAPH_SCORES, ranks_by, score_column
 
 PAPER_POLICIES = (
     "random",
@@ -27,7 +28,7 @@ PAPER_POLICIES = (
     "cost/threat",
 )
 
-KEYS = ("random", "threat", "cost", *GRAPH_SCORES, "value")
+KEYS = ("random", "threat", "cost", *GRAPH_SCORES, "value", "score")
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,9 @@ class Greedy(Policy):
     def named(text: str) -> "Greedy":
         keys = tuple(key.strip() for key in text.split("/"))
         for key in keys:
-            if key not in KEYS:
+            if key.startswith("score:"):
+                score_column(key)
+            elif key not in KEYS:
                 raise unknown("policy", key, KEYS)
         return Greedy(keys)
 
@@ -72,6 +75,6 @@ def key_codes(keys: list[str], fixed: list[str]) -> list[int]:
     return [_MOVING[key] if key in _MOVING else fixed.index(key) for key in keys]
 
 
-def rank_rows(fixed: list[str], game: Game) -> np.ndarray:
+def rank_rows(fixed: list[str], game: Game) -> Array:
     rows = [ranks_by(key, game.graph, game.values) for key in fixed]
     return np.array(rows, dtype=np.int32).reshape(len(fixed), game.graph.n)
