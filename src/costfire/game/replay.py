@@ -50,7 +50,10 @@ def move_indices(graph: Graph, move: Any, turn: int) -> Ints:
     """One turn's labels as indices."""
     if isinstance(move, str) or not isinstance(move, Iterable):
         raise IllegalMove(f"turn {turn}: a move is a list of labels, not {move!r}")
+    labels = list(move)
+    if labels and isinstance(labels[0], bool | np.bool_):  # a mask would pass as 0s and 1s
+        raise IllegalMove(f"turn {turn}: a move is a list of labels, not truth values")
     try:
-        return graph.indices_of(move)
+        return graph.indices_of(labels)
     except CostFireError as error:
         raise IllegalMove(f"turn {turn}: {error}") from None

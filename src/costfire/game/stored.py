@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from costfire.game.costs.base import Combined, Cost
-from costfire.game.costs.parse import named
+from costfire.game.costs.parse import parse_cost
 from costfire.game.costs.tables import column, table
 from costfire.graphs.build import EdgeRows, build_graph
 from costfire.graphs.graph import Graph
@@ -20,7 +20,7 @@ def label_from_json(entry: Any) -> Label:
 def cost_from_json(entry: Any) -> Cost:
     """The inverse of `Cost._stored`."""
     if isinstance(entry, str):
-        return named(entry)
+        return parse_cost(entry, folder=None)
     if "table" in entry:
         rows = [{label_from_json(label): each for label, each in row} for row in entry["table"]]
         return table(rows, default=entry["default"])

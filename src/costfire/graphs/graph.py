@@ -142,6 +142,10 @@ class Graph:
     def __getstate__(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self.__dataclass_fields__}
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        for name, part in state.items():
+            vars(self)[name] = frozen(part) if isinstance(part, np.ndarray) else part
+
     def __repr__(self) -> str:
         name = f" {self.name!r}" if self.name else ""
         return f"<Graph{name}: {self.n} vertices, {self.m} {'arcs' if self.directed else 'edges'}>"

@@ -1,6 +1,6 @@
 """The users' names for vertices, and the order that turns them into indices."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from numbers import Real
 from typing import Any
@@ -51,8 +51,10 @@ class Labels:
         """The index of a label. `1` and `"1"` find each other where only one exists."""
         label = plain(label)
         if self.array.dtype == object:
-            found = self._by_label.get(label) if isinstance(label, Hashable) else None
-            return self._by_text.get(str(label)) if found is None else found
+            try:
+                return self._by_label[label]
+            except (KeyError, TypeError):
+                return self._by_text.get(str(label))
         number = _as_integer(label)
         if number is None or abs(number) >= 2**63:
             return None

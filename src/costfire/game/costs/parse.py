@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import fields
 from numbers import Real
+from pathlib import Path
 from typing import Any
 
 from costfire.checks import real_number, split_options, truth, whole_number
@@ -37,32 +38,45 @@ def named(text: str) -> Cost:
     >>> named("(hesitancy + 1) * random:high=3,delay=2")
     <Cost (hesitancy+uniform)*random:high=3*delay:turn=2>
     """
+    return parse_cost(text, Path())
+
+
+def parse_cost(text: str, folder: Path | None) -> Cost:
+    """`folder` is where the files of tables lie; with None, no file is read."""
     text = text.strip()
     for sign in "+*":
         if len(parts := _split_outside_brackets(text, sign)) > 1:
-            return Combined.of(sign, *map(named, parts))
+            return Combined.of(sign, *(parse_cost(part, folder) for part in parts))
     if text.startswith("(") and text.endswith(")"):
-        return named(text[1:-1])
+        return parse_cost(text[1:-1], folder)
     if text.isdecimal():
         return as_cost(int(text))
     name, options = split_options(text)
     delay = options.pop("delay", None)
-    cost = _single(name, options)
+    cost = _single(name, options, folder)
     return cost if delay is None else cost.delayed(whole_number(delay, f"{name}: delay", least=1))
 
 
-def _single(name: str, options: dict[str, str]) -> Cost:
+def _single(name: str, options: dict[str, str], folder: Path | None) -> Cost:
     if name == "column":
         if "name" not in options:
             raise CostFireError("say which column holds the prices, as in column:name=price")
         heading, default = options.pop("name"), options.pop("default", None)
-        return column(heading, options or None, default=default)  # type: ignore[arg-type]
+        return column(heading, options or None, default=default)
+    if name == "table":
+        if "file" not in options or options.keys() - {"file", "default"}:
+            raise CostFireError("name a table as table:file=PATH, perhaps with default=PRICE")
+        if folder is None:
+            raise CostFireError("a stored cost must stand on its own, and not name a file")
+        from costfire.graphs.formats.price_table import read_prices
+
+        return table(read_prices(folder / options["file"]), default=options.get("default"))
     if name == "delay":
         if set(options) != {"turn"}:
             raise CostFireError("a delay takes its first turn alone, as in delay:turn=3")
         return Delay(whole_number(options["turn"], "delay: turn", least=1))
     if name not in BUILTINS:
-        raise unknown("cost", name, [*BUILTINS, "column", "delay"])
+        raise unknown("cost", name, [*BUILTINS, "column", "table", "delay"])
     kinds = {field.name: field.type for field in fields(BUILTINS[name])}
     values: dict[str, Any] = {}
     for key, value in options.items():
@@ -84,11 +98,18 @@ def _split_outside_brackets(text: str, sign: str) -> list[str]:
         depth += (character == "(") - (character == ")")
         if not 0 <= depth < 50:
             break
-        # The plus of `1e+3` and of a category such as `65+=2` is not a sum.
-        inside_option = re.match(r"\de\+\d|..\+=", text[max(position - 2, 0) : position + 2])
-        if character == sign and depth == 0 and not inside_option:
+        if character == sign and depth == 0 and not _inside_option(text, start, position):
             parts.append(text[start:position])
             start = position + 1
     if depth:
         raise CostFireError(f"the brackets in the cost {text!r} do not match")
     return [*parts, text[start:]]
+
+
+def _inside_option(text: str, start: int, position: int) -> bool:
+    """Whether a sign belongs to an option, as in `rate=1e+0`, `65+=2` or `file=a+b.csv`."""
+    before, after = text[start:position], text[position + 1 :]
+    if ":" not in before:
+        return False
+    is_exponent = re.search(r"=[\d.]+e$", before) is not None
+    return is_exponent or re.match(r"\s*(\(|[\w-]+\s*($|[:+*)]))", after) is None

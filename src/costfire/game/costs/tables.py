@@ -19,7 +19,7 @@ Price = int | float  # a float only to be infinite
 
 
 def table(
-    prices: Mapping[Label, Any] | Sequence[Mapping[Label, Any]], *, default: Price | None = None
+    prices: Mapping[Label, Any] | Sequence[Mapping[Label, Any]], *, default: Any = None
 ) -> Cost:
     """Prices by label, or a list of such mappings: one a turn, the last holding from then on.
 
@@ -40,9 +40,7 @@ def table(
     return Table(rows, _checked_default(default))
 
 
-def column(
-    name: str, prices: Mapping[Any, Any] | None = None, *, default: Price | None = None
-) -> Cost:
+def column(name: str, prices: Mapping[Any, Any] | None = None, *, default: Any = None) -> Cost:
     """Prices from a vertex column: its numbers, or its categories looked up in `prices`.
 
     >>> column("role", {"nurse": 1, "patient": 3})
@@ -110,8 +108,16 @@ class Column(Cost):
         array = np.array([capped(each or 0) for each in self._prices(program.graph)])
         where = f"the column {self.name!r}"
         if self.categories is not None:
-            entries = set(map(str, program.graph.attribute(self.name)[array == 0]))
-            where += f" (unpriced: {', '.join(sorted(entries)[:8])})"
+            entries = program.graph.attribute(self.name)
+            present = sorted({str(entry) for entry in entries if entry is not None})
+            # With a default, a misspelt category would go unnoticed.
+            for category in self.categories.keys() - set(present) if self.default else ():
+                if folded := [each for each in present if each.casefold() == category.casefold()]:
+                    raise CostFireError(
+                        f"{where} has no category {category!r}. Did you mean {folded[0]!r}?"
+                    )
+            unpriced = [each for each in present if each not in self.categories]
+            where += f" (unpriced: {', '.join(unpriced[:8]) or 'blanks'})"
         return [program.table([_complete(array, program, where)])]
 
     def _limits(self, graph: Graph, budget: int) -> tuple[int, int]:
