@@ -1,0 +1,90 @@
+"""The variables that say who has burnt by each turn, and the rows that spread the fire."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from costfire.arrays import Bools, Ints
+from costfire.game.game import Game
+from costfire.solvers.mip.arcs import passing
+from costfire.solvers.mip.programme import ONE, ZERO, Programme, TooLarge
+
+_MOST_CELLS = 100_000_000  # vertices times turns
+
+
+class Spread(NamedTuple):
+    """The arcs that pass the fire on one turn. A tail is infectious if `lit - spent` is 1."""
+
+    heads: Ints
+    lit: Ints
+    spent: Ints
+
+
+class Fire:
+    """`burnt[t][v]` is the column that says whether v has burnt by the end of turn t.
+
+    A vertex gets a new column only on a turn on which the fire may reach it. With `exact`,
+    nothing burns without a cause. The `safe` vertices never burn.
+    """
+
+    def __init__(
+        self, programme: Programme, game: Game, horizon: int, exact: bool, safe: Bools | None
+    ) -> None:
+        n, lifetime = game.graph.n, game._arena.infectious_turns
+        self._programme = programme
+        self.burnt: list[Ints] = [np.full(n, ZERO, np.int32)]
+        self.burnt[0][game._roots] = ONE
+        self.spreads: dict[int, Spread] = {}
+        # Once a root has exposed a vertex, it has burnt or is defended, and no later arc matters.
+        decided = self.burnt[0] == ONE
+        decided[game._immune] = True
+        self.whole_game = False  # whether the fire is certainly over within the horizon
+        for turn in range(1, horizon + 1):
+            programme.check()
+            if n * (len(self.spreads) + 1) > _MOST_CELLS:
+                raise TooLarge
+            lit = self.burnt[-1]
+            ended = turn > lifetime and not game._arena.plain
+            spent = self.burnt[turn - 1 - lifetime] if ended else np.zeros_like(lit)
+            infectious = np.flatnonzero(lit != spent)
+            if not len(infectious) or (game._arena.plain and turn > np.count_nonzero(lit)):
+                self.whole_game = True
+                break
+            tails, heads = passing(game, infectious, turn)
+            tails, heads = tails[~decided[heads]], heads[~decided[heads]]
+            if len(heads):
+                programme.check(len(heads))
+                self.spreads[turn] = spread = Spread(heads, lit[tails], spent[tails])
+                lit = self._catch(spread, exact, safe)
+                decided[heads[spread.lit == ONE]] = True
+            self.burnt.append(lit)
+
+    def _catch(self, spread: Spread, exact: bool, safe: Bools | None) -> Ints:
+        programme, before = self._programme, self.burnt[-1]
+        heads, lit, spent = spread
+        if safe is not None:
+            heads, lit, spent = (part[~safe[spread.heads]] for part in spread)
+        reached, position = np.unique(heads, return_inverse=True)
+        after = before.copy()
+        after[reached] = programme.columns(len(reached))
+        again = reached[before[reached] != ZERO]
+        programme.require((1, before[again]), (-1, after[again]))
+        if exact:
+            causes = programme.require((1, after[reached]), (-1, before[reached]))
+            programme.put(causes[position], lit, -1)
+            programme.put(causes[position], spent, 1)
+        return after
+
+    def last_exposure(self) -> Ints:
+        """For each vertex, the last turn on which the fire may reach it; 0 if none."""
+        last = np.zeros(len(self.burnt[0]), np.int32)
+        for turn, spread in self.spreads.items():
+            last[spread.heads] = turn
+        return last
+
+    def hold_back(self, turn: int, defended: Ints) -> None:
+        """A vertex exposed on this turn burns, unless its column in `defended` is 1."""
+        if spread := self.spreads.get(turn):
+            heads, lit, spent = spread
+            burnt = self.burnt[turn][heads]
+            self._programme.require((1, lit), (-1, spent), (-1, burnt), (-1, defended[heads]))

@@ -1,0 +1,131 @@
+"""Proving an optimum by ever longer horizons: what burns in the first turns is a lower bound."""
+
+import contextlib
+import logging
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+
+import numpy as np
+
+from costfire.arrays import Floats, Ints
+from costfire.errors import NotApplicable
+from costfire.game.game import Game
+from costfire.game.match import OutOfTime
+from costfire.solvers.attempt import Attempt
+from costfire.solvers.mip.arcs import passing
+from costfire.solvers.mip.highs import Answer, minimise
+from costfire.solvers.mip.model import Model
+from costfire.solvers.mip.prices import PriceList, objection
+from costfire.solvers.mip.programme import LARGEST_COEFFICIENT, MOST_ENTRIES, TooLarge
+from costfire.solvers.worth import Worth
+
+NAME = "mip"
+
+
+def run(attempt: Attempt) -> None:
+    """Returns early, unsettled, if the next horizon's programme would be too large."""
+    if reason := objection(attempt.game):
+        raise NotApplicable(reason)
+    worth = Worth(attempt.game)
+    horizon, reached = 1, 0
+    try:
+        while not attempt.finished:
+            model = Model(attempt.game, horizon, lambda: attempt.finished)
+            if not _Round(attempt, worth, model).solve() or model.fire.whole_game:
+                return
+            horizon, reached = horizon + 1 + horizon // 3, horizon
+    except OutOfTime:
+        return
+    except TooLarge:
+        reason = f"the programme for {horizon} turns would have over {MOST_ENTRIES:,} entries"
+        if not reached:
+            raise NotApplicable(f"{reason}; use the method 'search'") from None
+        logging.getLogger("costfire").info("mip stops at %d turns: %s.", reached, reason)
+
+
+def warm(game: Game) -> None:
+    """Compile or load what `run` needs for this game."""
+    import highspy  # noqa: F401
+
+    passing(game, game._roots[:1], 1)
+    PriceList(Game([(0, 1)], roots=[0])).at_start(1)
+
+
+class _Round:
+    """The least loss within one horizon.
+
+    Values are taken a few binary digits at a time, the leading ones first. Each stage has a
+    small whole-number objective that, times `unit`, is no more than the loss.
+    """
+
+    def __init__(self, attempt: Attempt, worth: Worth, model: Model) -> None:
+        self.attempt, self.worth, self.model = attempt, worth, model
+        self.unit = Fraction(1)
+        self.base = 0  # what the stages before have proven, in this stage's unit
+        self.cutoff = 0  # points above this are of no interest
+        self.least = 0
+
+    def solve(self) -> bool:
+        """Returns whether a longer horizon is needed."""
+        model, programme = self.model, self.model.programme
+        columns: Ints = np.empty(0, np.int64)
+        coefficients = np.empty(0, np.int64)
+        for unit, digits in self._stages():
+            self.unit = unit
+            columns = np.concatenate([columns, model.burnt])
+            coefficients = np.concatenate([coefficients, digits])
+            objective = np.bincount(columns, coefficients, programme.width).astype(float)
+            answer = self._minimise(objective)
+            if not answer.complete or answer.point is None or self.attempt.finished:
+                return False
+            outcome = self.attempt.offer(model.play(answer.point, self.attempt.deadline), NAME)
+            if not model.foresaw(answer.point, outcome):
+                return True
+            # The next stage carries this one's excess over its minimum.
+            # Rounding down hid less than one unit for each vertex of the point just found.
+            excess = programme.columns(1, upper=len(model.burnt) + 1)
+            row = programme.rows(1, self.least)
+            programme.put(row, columns, coefficients)
+            programme.put(row, excess, -1)
+            columns, coefficients = excess, np.array([LARGEST_COEFFICIENT])
+            self.base = (self.base + self.least) * LARGEST_COEFFICIENT
+        return True
+
+    def _stages(self) -> Iterator[tuple[Fraction, Ints]]:
+        units, unit = self.worth.in_units(self.model.vertices)
+        width = LARGEST_COEFFICIENT.bit_length() - 1
+        first = max(0, max(units, default=0).bit_length() - width)
+        for shift in range(first, -width, -width):
+            scaled = units >> shift if shift >= 0 else units << -shift
+            yield unit * Fraction(2) ** shift, (scaled % LARGEST_COEFFICIENT).astype(np.int64)
+
+    def _minimise(self, objective: Floats) -> Answer:
+        while True:
+            self.least = 0
+            allowed = self.worth.allowance(self.attempt) // self.unit - self.base
+            self.cutoff = min(max(allowed, -1), 2**40)
+            options = {
+                "objective_bound": self.cutoff + 0.5,
+                "mip_abs_gap": 0.5,
+                "time_limit": self.attempt.seconds_left,
+            }
+            answer = minimise(self.model.programme.arrays(objective), options, self._watch)
+            self._watch(answer.bound, answer.point)
+            if not answer.complete or answer.point is None or self.attempt.finished:
+                return answer
+            if not self.model.defences.refuse_overspending(answer.point):
+                return answer
+
+    def _watch(self, bound: float, point: Floats | None) -> bool:
+        attempt = self.attempt
+        if point is not None:
+            with contextlib.suppress(OutOfTime):
+                attempt.offer(self.model.play(point, attempt.deadline + 0.2), NAME)
+        # HiGHS has not looked past the cutoff, whatever bound it reports.
+        bound = min(max(bound, 0), self.cutoff + 1)
+        least = math.ceil(bound - 0.05)
+        if least > self.least or attempt.bound == math.inf:
+            self.least = max(least, self.least)
+            attempt.prove(self.worth.bound((self.base + self.least) * self.unit), NAME)
+        return attempt.finished

@@ -1,0 +1,59 @@
+"""The price of a vertex on any turn, however near the fire is then."""
+
+import numpy as np
+
+from costfire.arrays import Ints
+from costfire.game.costs.base import STATE, VERTEX, Combined, Cost
+from costfire.game.costs.functions import Function
+from costfire.game.engine import price
+from costfire.game.game import Game
+from costfire.game.match import Match
+from costfire.game.state import distances_from
+from costfire.solvers.mip.arcs import arcs_from
+
+
+def objection(game: Game) -> str | None:
+    """Why no programme can be written for this game; None if one can."""
+    for part in _parts(game.cost):
+        if isinstance(part, Function) and STATE in part.depends_on:
+            return (
+                f"the cost {part.name!r} may read the state, and a Python function cannot be "
+                "written as linear rows; use the method 'exhaustive', or, if its prices ignore "
+                "the state, say so with costs.function(..., depends_on=['vertex', 'turn'])"
+            )
+    return None
+
+
+def _parts(cost: Cost) -> list[Cost]:
+    if isinstance(cost, Combined):
+        return [leaf for part in cost.parts for leaf in _parts(part)]
+    return [cost]
+
+
+class PriceList:
+    """Asks the engine for prices, on a board whose clock and views of the fire are set by hand."""
+
+    def __init__(self, game: Game) -> None:
+        self._match = Match(game)
+        operations = game._tariff.code[:, 0]
+        self.by_distance = price.THREAT in operations
+        self.by_pressure = price.NEIGHBOURS in operations
+        self.follows_fire = self.by_distance or self.by_pressure
+        # A function that declares no dependence on the vertex may still return unequal prices.
+        self.alike = not game.cost.depends_on & {VERTEX, STATE} and not game._program.live
+        self.distance = distances_from(game._arena, game._roots)
+        self.pressure = np.bincount(arcs_from(game.graph, game._roots)[2], minlength=game.graph.n)
+
+    def at_start(self, turn: int) -> Ints:
+        """Prices on this turn if only the roots burn."""
+        return self.at(turn, self.distance, self.pressure)
+
+    def at(self, turn: int, distance: int | Ints, pressure: int | Ints) -> Ints:
+        """Prices on this turn, at this distance and with this many burning neighbours."""
+        match, board = self._match, self._match.board
+        now = board.tally[0]
+        now["turns"] = turn - 1
+        now["distance_seen"] = now["pressure_seen"] = now["burnt"]
+        board.distance[:] = distance
+        board.pressure[:] = pressure
+        return match.prices()
