@@ -2,12 +2,14 @@
 
 from typing import Any
 
-from costfire.errors import CostFireError
+from costfire.errors import CostFireError, unknown
 from costfire.game.game import Game
 from costfire.game.match import Match
 from costfire.game.outcome import Outcome
 from costfire.policies.base import FunctionPolicy, Policy
-from costfire.policies.greedy import Greedy
+from costfire.policies.greedy import KEYS, Greedy
+from costfire.policies.lookahead.policy import NAME as LOOKAHEAD
+from costfire.policies.lookahead.policy import Lookahead
 
 
 def simulate(game: Game, policy: Any = "threat/degree") -> Outcome:
@@ -16,9 +18,9 @@ def simulate(game: Game, policy: Any = "threat/degree") -> Outcome:
     Parameters
     ----------
     policy
-        A name such as ``"cost/threat"``, or a function ``f(state, prices)`` that returns the
-        labels to defend. `prices` follows `graph.labels`, and is infinite for any vertex
-        that cannot be bought.
+        A name such as ``"cost/threat"``, ``"lookahead"`` or ``"lookahead:effort=1000000"``,
+        or a function ``f(state, prices)`` that returns the labels to defend. `prices` follows
+        `graph.labels`, and is infinite for any vertex that cannot be bought.
 
     Examples
     --------
@@ -34,9 +36,20 @@ def as_policy(policy: Any) -> Policy:
     if isinstance(policy, Policy):
         return policy
     if isinstance(policy, str):
-        return Greedy.named(policy)
+        return _named(policy)
     if callable(policy):
         return FunctionPolicy(policy)
     raise CostFireError(
         f"a policy is a name or a function of the state and the prices, not {policy!r}"
     )
+
+
+def _named(text: str) -> Policy:
+    names = [part.partition(":")[0].strip() for part in text.split("/")]
+    if names == [LOOKAHEAD]:
+        return Lookahead.named(text)
+    if LOOKAHEAD in names:
+        raise CostFireError(f"{LOOKAHEAD} is a whole policy and not a key; use it without '/'")
+    if len(names) == 1 and names[0] not in KEYS:
+        raise unknown("policy", names[0], [*KEYS, LOOKAHEAD])
+    return Greedy.named(text)

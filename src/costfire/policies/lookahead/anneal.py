@@ -1,0 +1,161 @@
+"""Annealing a plan. Each candidate races the current plan over the same sampled futures."""
+
+import math
+from typing import Any
+
+from costfire.compiled import inlined, lean_kernel
+from costfire.game.engine.layout import DEFENDED, FOREVER, Arena, Board, Tariff, copy_board
+from costfire.policies.lookahead.changes import change
+from costfire.policies.lookahead.front import mark_front
+from costfire.policies.lookahead.layout import (
+    BEST,
+    CANDIDATE,
+    CURRENT,
+    Scratch,
+    Search,
+    Survey,
+    chance,
+    pick,
+)
+from costfire.policies.lookahead.rollout import roll
+from costfire.policies.lookahead.shelter import add_shelter
+
+
+@lean_kernel
+def anneal(
+    arena: Arena,
+    tariff: Tariff,
+    board: Board,
+    trial: Board,
+    survey: Survey,
+    scratch: Scratch,
+    search: Search,
+    stint: int,
+) -> bool:
+    """Go on with a round for `stint` simulated turns. Returns whether it has more to do.
+
+    It may stop within a rollout, so that Python can price the turn that `trial` has come to.
+    """
+    progress, plans = search.progress[0], search.plans
+    turns = board.tally[0].turns
+    thorough_until = FOREVER if progress.futures == 1 else turns + 1
+    while stint > 0:
+        if not progress.rolling:
+            if progress.tried == 0 and progress.judged:
+                if progress.spent >= progress.allowance:
+                    return False
+                _propose(arena, survey, scratch, search, turns)
+            copy_board(board, trial)
+        future = (progress.first_future + progress.tried) % progress.futures
+        before = trial.tally[0].turns
+        last = min(progress.horizon, before + stint)
+        seed, plan = search.seeds[future], plans[CANDIDATE]
+        running = roll(arena, tariff, trial, survey, scratch, plan, seed, last, thorough_until)
+        played = trial.tally[0].turns - before
+        stint -= played
+        progress.spent += played
+        progress.candidate_turns += played
+        progress.rolling = running and last < progress.horizon
+        if not progress.rolling:
+            loss = _loss(arena, board, trial, survey, scratch, running)
+            _judge(board, trial, survey, search, future, loss)
+    return True
+
+
+@lean_kernel
+def act(
+    arena: Arena,
+    tariff: Tariff,
+    board: Board,
+    survey: Survey,
+    scratch: Scratch,
+    search: Search,
+    last: int,
+) -> bool:
+    """Play the game itself by the best plan, up to turn `last`. Returns whether it goes on."""
+    seed = board.tally[0].turn_seed
+    return roll(arena, tariff, board, survey, scratch, search.plans[BEST], seed, last, last)
+
+
+@inlined
+def _propose(arena: Arena, survey: Survey, scratch: Scratch, search: Search, turns: int) -> None:
+    progress = search.progress[0]
+    search.plans[CANDIDATE] = search.plans[CURRENT]
+    plan = search.plans[CANDIDATE]
+    done = progress.spent / progress.allowance
+    opening = done < progress.opening
+    if opening or chance(progress) < survey.knobs[3]:
+        if chance(progress) < (0.8 if opening else 0.4):
+            plan.size = 0
+        add_shelter(arena, survey, scratch, search, plan, turns)
+        progress.spent += 10
+    else:
+        for _ in range(1 + (chance(progress) < survey.knobs[4])):
+            change(arena, survey, search, plan, turns)
+    progress.first_future = pick(progress, progress.futures)
+    progress.tolerance = -progress.heat * (1 - done) * math.log(1 - chance(progress))
+
+
+@inlined
+def _loss(
+    arena: Arena, board: Board, trial: Board, survey: Survey, scratch: Scratch, running: bool
+) -> Any:
+    """The value burnt in a rollout, and that at stake if it was cut short."""
+    loss = 0.0
+    turns = board.tally[0].turns
+    for v in trial.fire[board.tally[0].burnt : trial.tally[0].burnt]:
+        loss += survey.values[v] * (1 - survey.knobs[5] * (trial.changed_at[v] - turns))
+    if running:
+        for v in scratch.front[: mark_front(arena, trial, scratch)]:
+            loss += scratch.risk[v] * survey.shield[v]
+            scratch.risk[v] = 0
+    return loss
+
+
+@inlined
+def _judge(
+    board: Board, trial: Board, survey: Survey, search: Search, future: int, loss: float
+) -> None:
+    """Take in one rollout of the candidate, and settle its fate if that is clear by now."""
+    progress, losses = search.progress[0], search.losses
+    losses[CANDIDATE, future] = loss
+    gain = losses[CURRENT, future] - loss if progress.judged else 0.0
+    progress.tried += 1
+    progress.gain += gain
+    progress.squares += gain * gain
+    doubt = survey.knobs[6] * math.sqrt(progress.squares * (1 - progress.tried / progress.futures))
+    behind = progress.gain + progress.tolerance * progress.tried + doubt < -1e-9
+    alike = progress.judged > 0 and progress.squares < 1e-9 and progress.tried >= survey.knobs[7]
+    passed = progress.tried == progress.futures and not behind
+    if not (behind or alike or passed):
+        return
+    if passed:
+        search.plans[CURRENT] = search.plans[CANDIDATE]
+        total = 0.0
+        for i in range(progress.futures):
+            losses[CURRENT, i] = losses[CANDIDATE, i]
+            total += losses[CURRENT, i]
+        if total < progress.best_loss:
+            search.plans[BEST] = search.plans[CANDIDATE]
+            progress.best_loss = total
+            progress.best_turns = progress.candidate_turns / progress.futures
+    if passed or alike:
+        _keep_trace(board, trial, search)
+    progress.judged += 1
+    progress.tried = progress.candidate_turns = 0
+    progress.gain = progress.squares = 0
+
+
+@inlined
+def _keep_trace(board: Board, trial: Board, search: Search) -> None:
+    progress, trace = search.progress[0], search.trace
+    now, end = board.tally[0], trial.tally[0]
+    progress.trace_turns, progress.trace_burnt = end.turns - now.turns, end.burnt - now.burnt
+    for i in range(progress.trace_burnt):
+        trace.burnt[i] = trial.fire[now.burnt + i]
+    count = 0
+    for v in range(len(trial.status)):
+        trace.status[v], trace.changed_at[v] = trial.status[v], trial.changed_at[v]
+        trace.defended[count] = v
+        count += (trial.status[v] == DEFENDED) & (board.status[v] != DEFENDED)
+    progress.trace_defended = count

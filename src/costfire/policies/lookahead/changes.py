@@ -1,0 +1,142 @@
+"""Small changes to a plan, suggested by how one of its rollouts went."""
+
+from typing import Any
+
+from costfire.compiled import inlined, routine
+from costfire.game.engine.layout import BURNING, FAR, OPEN, Arena
+from costfire.policies.lookahead.layout import (
+    AT_ONCE,
+    STYLES,
+    THRIFTS,
+    Search,
+    Survey,
+    Trace,
+    chance,
+    hold,
+    pick,
+    release,
+)
+
+_ADD, _SWAP, _DROP, _ADVANCE, _RETREAT, _HURRY, _RESTYLE = range(7)
+_MOST_ADDED = 8
+
+
+@routine
+def change(arena: Arena, survey: Survey, search: Search, plan: Any, turns: int) -> None:
+    """Change the plan at random. `turns` have been played."""
+    progress, trace = search.progress[0], search.trace
+    if chance(progress) < survey.knobs[2]:
+        _retime(survey, trace, plan)
+    total = 0.0
+    for k in range(7):
+        total += survey.knobs[10 + k]
+    total *= chance(progress)
+    kind = 0
+    while kind < 6 and total >= survey.knobs[10 + kind]:
+        total -= survey.knobs[10 + kind]
+        kind += 1
+    if progress.trace_burnt == 0 and kind in (_ADD, _SWAP):
+        kind = _RESTYLE
+    elif (progress.trace_defended == 0 and kind in (_SWAP, _ADVANCE, _RETREAT)) or (plan.size == 0 and kind in (_DROP, _HURRY)):
+        kind = _ADD if progress.trace_burnt else _RESTYLE
+
+    if kind == _ADD:
+        v = _victim(survey, search, progress.trace_burnt)
+        soon = trace.changed_at[v] == turns + 1 and chance(progress) < 0.5
+        hold(plan, v, AT_ONCE if soon else trace.changed_at[v])
+    elif kind == _SWAP:
+        _swap(survey, search, plan, turns)
+    elif kind == _DROP:
+        release(plan, plan.held[pick(progress, plan.size)])
+    elif kind == _ADVANCE:
+        _advance(survey, search, plan)
+    elif kind == _RETREAT:
+        _retreat(arena, search, plan)
+    elif kind == _HURRY:
+        place = pick(progress, plan.size)
+        late = turns + survey.depth[plan.held[place]] + pick(progress, 3)
+        plan.due[place] = late if plan.due[place] == AT_ONCE or chance(progress) < 0.3 else AT_ONCE
+    elif progress.may_idle and chance(progress) < 0.5:
+        plan.idle_turn = 0 if plan.idle_turn > turns else turns + 1
+    else:
+        plan.style, plan.thrift = pick(progress, STYLES), pick(progress, THRIFTS)
+
+
+@inlined
+def _retime(survey: Survey, trace: Trace, plan: Any) -> None:
+    """Make each vertex due when the fire came to it, and let go of those it never came to."""
+    kept = 0
+    for place in range(plan.size):
+        v, arrival = plan.held[place], FAR
+        for u in survey.in_neighbours[survey.in_starts[v] : survey.in_starts[v + 1]]:
+            arrival = min(arrival, trace.changed_at[u] + 1 if trace.status[u] == BURNING else FAR)
+        plan.held[kept] = v
+        plan.due[kept] = AT_ONCE if plan.due[place] == AT_ONCE else arrival
+        kept += arrival != FAR
+    plan.size = kept
+
+
+@routine
+def _victim(survey: Survey, search: Search, among: int) -> Any:
+    """One of the first `among` vertices to burn; more likely one that is early and shields much."""
+    progress, burnt = search.progress[0], search.trace.burnt
+    u = burnt[int(among * chance(progress) ** 2)]
+    v = burnt[int(among * chance(progress))]
+    return u if survey.shield[u] >= survey.shield[v] else v
+
+
+@inlined
+def _swap(survey: Survey, search: Search, plan: Any, turns: int) -> None:
+    """Give up one defence for a vertex that burnt about then, and keep the turn's others."""
+    progress, trace = search.progress[0], search.trace
+    out = trace.defended[pick(progress, progress.trace_defended)]
+    for _ in range(1 if progress.futures == 1 else 3):
+        other = trace.defended[pick(progress, progress.trace_defended)]
+        out = other if trace.changed_at[other] < trace.changed_at[out] else out
+    turn = trace.changed_at[out]
+    for v in trace.defended[: progress.trace_defended]:
+        if trace.changed_at[v] == turn and survey.depth[v] <= turn - turns:
+            hold(plan, v, turn)
+    release(plan, out)
+    among, latest = 1, turn + pick(progress, 2)
+    while among < progress.trace_burnt and trace.changed_at[trace.burnt[among]] <= latest:
+        among += 1
+    first = 0
+    while first < among - 1 and trace.changed_at[trace.burnt[first]] < turn:
+        first += 1
+    v = trace.burnt[first + pick(progress, among - first)]
+    hold(plan, v, AT_ONCE if turn == turns + 1 else trace.changed_at[v])
+
+
+@inlined
+def _advance(survey: Survey, search: Search, plan: Any) -> None:
+    """Save a defended vertex, or one that burnt late, by holding those that lead to it."""
+    progress, trace = search.progress[0], search.trace
+    v = trace.defended[pick(progress, progress.trace_defended)]
+    if progress.trace_burnt and chance(progress) < 0.25:
+        v = trace.burnt[int(progress.trace_burnt * (1 - chance(progress) ** 2) * 0.999999)]
+    release(plan, v)
+    added = 0
+    for u in survey.in_neighbours[survey.in_starts[v] : survey.in_starts[v + 1]]:
+        if trace.status[u] == BURNING and survey.depth[u] and added < _MOST_ADDED:
+            hold(plan, u, trace.changed_at[u])
+            added += 1
+
+
+@inlined
+def _retreat(arena: Arena, search: Search, plan: Any) -> None:
+    """Let a vertex of the wall burn, and hold what lies behind it."""
+    progress, trace = search.progress[0], search.trace
+    v = trace.defended[pick(progress, progress.trace_defended)]
+    due = trace.changed_at[v]
+    if plan.size and chance(progress) < 0.7:
+        place = pick(progress, plan.size)
+        v = plan.held[place]
+        due = max(plan.due[place], trace.changed_at[v] if trace.status[v] != OPEN else 0)
+    release(plan, v)
+    added = 0
+    for u in arena.neighbours[arena.starts[v] : arena.starts[v + 1]]:
+        behind = trace.status[u] == BURNING and trace.changed_at[u] > due
+        if (behind or trace.status[u] == OPEN) and added < _MOST_ADDED:
+            hold(plan, u, due + 1)
+            added += 1

@@ -1,0 +1,132 @@
+"""The vertices that the fire threatens on this turn, and what each would expose."""
+
+from typing import Any
+
+import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+
+from costfire.compiled import inlined
+from costfire.game.engine.layout import OPEN, Arena, Board
+from costfire.game.engine.spread import threshold_on
+from costfire.game.engine.streams import CERTAIN, Bits
+from costfire.policies.lookahead.layout import Scratch
+
+_SHARED = 0.35  # the weight of a neighbour that the fire has another way to
+_DORMANT = 0.02  # the risk from an arc that has no contact on this turn, to that of a sure one
+_NONE, _ONE = np.uint64(0), np.uint64(1)
+
+
+@inlined
+def mark_front(arena: Arena, board: Board, scratch: Scratch) -> Any:
+    """Fill in `scratch.front` and `scratch.risk`, and return the front's size."""
+    now = board.tally[0]
+    if arena.plain:
+        for i in range(now.front_size):
+            scratch.front[i] = board.front[i]
+            scratch.risk[board.front[i]] = 1
+        return now.front_size
+    size = 0
+    least = _DORMANT * max(arena.threshold, 1) / CERTAIN
+    for u in board.active[: now.active_size]:
+        for arc in range(arena.starts[u], arena.starts[u + 1]):
+            v = arena.neighbours[arc]
+            if board.status[v] == OPEN:
+                scratch.front[size] = v
+                size += scratch.risk[v] == 0
+                passing = max(least, threshold_on(arena, arc, now.turns + 1) / CERTAIN)
+                scratch.risk[v] += passing * (1 - scratch.risk[v])
+    return size
+
+
+@inlined
+def note_shut(arena: Arena, board: Board, scratch: Scratch) -> None:
+    """Set `scratch.shut` from the board. From then on it need only take in defences."""
+    low = high = _NONE
+    for v in range(min(len(arena.rows), 64)):
+        low |= np.uint64(board.status[v] != OPEN) << np.uint64(v)
+    for v in range(64, len(arena.rows)):
+        high |= np.uint64(board.status[v] != OPEN) << np.uint64(v - 64)
+    scratch.shut[0], scratch.shut[1] = low, high
+
+
+@inlined
+def look_ahead_by_bits(arena: Arena, board: Board, scratch: Scratch, count: int) -> None:
+    """Fill in `scratch.ahead` for the offers, which are the open front of a small plain game."""
+    now, rows = board.tally[0], arena.rows
+    low, high = ~(scratch.shut[0] | now.near_low), ~(scratch.shut[1] | now.near_high)
+    once_low = once_high = twice_low = twice_high = _NONE
+    for v in board.offers[:count]:
+        twice_low |= once_low & rows[v, 0]
+        twice_high |= once_high & rows[v, 1]
+        once_low |= rows[v, 0]
+        once_high |= rows[v, 1]
+    for i in range(count):
+        a, b = rows[board.offers[i], 0] & low, rows[board.offers[i], 1] & high
+        shared = _ones(a & twice_low) + _ones(b & twice_high)
+        scratch.ahead[i] = _ones(a) + _ones(b) - (1 - _SHARED) * shared
+
+
+@inlined
+def look_ahead(arena: Arena, board: Board, scratch: Scratch, count: int) -> None:
+    """Fill in `scratch.ahead` for the offers, which are the open front."""
+    size = _gather_beyond(arena, board, scratch, board.offers[:count])
+    for i in range(count):
+        u = board.offers[i]
+        alone = exposed = 0
+        for v in arena.neighbours[arena.starts[u] : arena.starts[u + 1]]:
+            alone += scratch.hits[v] == 1
+            exposed += scratch.hits[v] > 0
+        scratch.ahead[i] = exposed - (1 - _SHARED) * (exposed - alone)
+    for v in scratch.beyond[:size]:
+        scratch.hits[v] = 0
+
+
+@inlined
+def offer_beyond(arena: Arena, board: Board, scratch: Scratch, front_size: int) -> int:
+    """Offer the open vertices one step behind the open front, and return their number."""
+    count = 0
+    for v in scratch.front[:front_size]:
+        board.offers[count] = v
+        count += board.status[v] == OPEN
+    if arena.plain and len(arena.rows):
+        now = board.tally[0]
+        low = high = _NONE
+        for v in board.offers[:count]:
+            low |= arena.rows[v, 0]
+            high |= arena.rows[v, 1]
+        low &= ~(scratch.shut[0] | now.near_low)
+        high &= ~(scratch.shut[1] | now.near_high)
+        count = 0
+        for base, bits in ((0, low), (64, high)):
+            while bits:
+                board.offers[count] = base + np.int64(trailing_zeros(bits))
+                bits &= bits - _ONE
+                count += 1
+        return count
+    count = _gather_beyond(arena, board, scratch, board.offers[:count])
+    for i in range(count):
+        board.offers[i] = scratch.beyond[i]
+        scratch.hits[scratch.beyond[i]] = 0
+    return count
+
+
+@inlined
+def _gather_beyond(arena: Arena, board: Board, scratch: Scratch, front: Any) -> int:
+    size = 0
+    for u in front:
+        for v in arena.neighbours[arena.starts[u] : arena.starts[u + 1]]:
+            exposed = (board.status[v] == OPEN) & (scratch.risk[v] == 0)
+            scratch.beyond[size] = v
+            size += exposed & (scratch.hits[v] == 0)
+            scratch.hits[v] += exposed
+    return size
+
+
+@inlined
+def _ones(bits: Bits) -> Any:
+    """The number of bits set, in the form that the compiler turns into one instruction."""
+    pairs, nibbles = np.uint64(0x3333333333333333), np.uint64(0x0F0F0F0F0F0F0F0F)
+    bits -= (bits >> _ONE) & np.uint64(0x5555555555555555)
+    bits = (bits & pairs) + ((bits >> np.uint64(2)) & pairs)
+    bits = (bits + (bits >> np.uint64(4))) & nibbles
+    return np.int64((bits * np.uint64(0x0101010101010101)) >> np.uint64(56))

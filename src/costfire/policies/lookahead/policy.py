@@ -1,0 +1,57 @@
+"""The `lookahead` policy and its one option."""
+
+from dataclasses import dataclass
+
+from costfire.checks import split_options, whole_number
+from costfire.errors import CostFireError, unknown
+from costfire.game.game import Game
+from costfire.game.match import Match
+from costfire.policies.base import Policy
+
+NAME = "lookahead"
+MOST_EFFORT = 10**12
+
+_EFFORT = 150_000
+_EFFORT_IN_PYTHON = 3_000  # each simulated turn calls the user's cost function
+_WORK = 2 * 10**9  # a simulated turn may visit every vertex and arc
+_WORK_IN_PYTHON = 3 * 10**6
+
+
+@dataclass(frozen=True)
+class Lookahead(Policy):
+    """`effort` is the number of turns to simulate in one game; None suits it to the game."""
+
+    effort: int | None = None
+
+    @staticmethod
+    def named(text: str) -> "Lookahead":
+        """
+        >>> print(Lookahead.named("lookahead: effort=1e4"))
+        lookahead:effort=10000
+        """
+        _, options = split_options(text)
+        for key in sorted(options.keys() - {"effort"}):
+            raise unknown(f"option of {NAME}", key, ["effort"])
+        if not options:
+            return Lookahead()
+        effort = whole_number(options["effort"], f"the effort of {NAME}", least=1)
+        if effort > MOST_EFFORT:
+            raise CostFireError(f"the effort of {NAME} may be at most 10**12, not {effort}")
+        return Lookahead(effort)
+
+    def play(self, match: Match) -> None:
+        from costfire.policies.lookahead.planner import Planner
+
+        Planner(match, self.effort or default_effort(match.game)).play()
+
+    def __str__(self) -> str:
+        return NAME if self.effort is None else f"{NAME}:effort={self.effort}"
+
+
+def default_effort(game: Game) -> int:
+    """Lower where a turn is slow to simulate: on a large graph, or with a cost in Python."""
+    graph = game.graph
+    effort = min(_EFFORT, _WORK // (graph.n + len(graph.indices)))
+    if game._program.live:
+        effort = min(effort, _EFFORT_IN_PYTHON, _WORK_IN_PYTHON // graph.n)
+    return effort

@@ -1,0 +1,190 @@
+"""Playing by a plan, in a sampled future or in the game itself."""
+
+from typing import Any
+
+import numpy as np
+
+from costfire.arrays import Array
+from costfire.compiled import inlined, routine
+from costfire.game.engine.choose import offer_all
+from costfire.game.engine.layout import OPEN, UNPAYABLE, Arena, Board, Tariff
+from costfire.game.engine.price import price
+from costfire.game.engine.spread import defend, is_running, spread
+from costfire.game.engine.streams import Bits
+from costfire.policies.lookahead import front
+from costfire.policies.lookahead.layout import AT_ONCE, Scratch, Survey
+
+# A turn's budget goes to these groups of vertices, one after the other.
+_HELD, _FRONT, _BEYOND, _ANY = range(4)
+_FEW_PICKS = 16  # up to here, a scan for each pick beats a heap
+_TINY = 1e-6
+
+
+@routine
+def roll(
+    arena: Arena,
+    tariff: Tariff,
+    board: Board,
+    survey: Survey,
+    scratch: Scratch,
+    plan: Any,
+    future: Bits,
+    last: int,
+    thorough_until: int,
+) -> bool:
+    """Play a running game by the plan up to turn `last`. Returns whether it goes on.
+
+    The first move is made at the board's own prices, and every draw after it comes from
+    `future`. After `thorough_until`, moves do not look for bargains far from the fire.
+    """
+    now = board.tally[0]
+    front.note_shut(arena, board, scratch)
+    while now.turns < last:
+        if now.turns + 1 != plan.idle_turn:
+            groups = _ANY + 1 if now.turns < thorough_until else _ANY
+            _move(arena, tariff, board, survey, scratch, plan, groups)
+        now.turn_seed = future
+        spread(arena, board)
+        if not is_running(arena, board):
+            return False
+    return True
+
+
+@inlined
+def _move(
+    arena: Arena,
+    tariff: Tariff,
+    board: Board,
+    survey: Survey,
+    scratch: Scratch,
+    plan: Any,
+    groups: int,
+) -> None:
+    left = board.tally[0].budget
+    front_size = front.mark_front(arena, board, scratch)
+    for group in range(groups):
+        if left < tariff.floor:
+            break
+        count = 0
+        if group == _HELD:
+            for place in range(plan.size):
+                if board.status[plan.held[place]] == OPEN:
+                    board.offers[count], scratch.ahead[count] = plan.held[place], plan.due[place]
+                    count += 1
+        elif group == _FRONT:
+            for v in scratch.front[:front_size]:
+                board.offers[count] = v
+                count += board.status[v] == OPEN
+        elif group == _BEYOND:
+            if _is_closed(board, scratch.front[:front_size]):
+                break
+            count = front.offer_beyond(arena, board, scratch, front_size)
+        else:
+            count = offer_all(board)
+        if count:
+            price(arena, tariff, board, count, group == _FRONT)
+            if group == _HELD:
+                _rank_held(board, scratch, plan, count)
+            else:
+                _rank_others(arena, board, survey, scratch, plan, group, count)
+            left = _buy(board, scratch, count, left, tariff.floor)
+    for v in scratch.front[:front_size]:
+        scratch.risk[v] = 0
+
+
+@inlined
+def _is_closed(board: Board, vertices: Array) -> bool:
+    still_open = 0
+    for v in vertices:
+        still_open += board.status[v] == OPEN
+    return still_open == 0
+
+
+@inlined
+def _rank_held(board: Board, scratch: Scratch, plan: Any, count: int) -> None:
+    """What cannot wait goes first; the rest trade their time to spare against their price."""
+    turn = board.tally[0].turns + 1
+    for i in range(count):
+        v, due = board.offers[i], scratch.ahead[i]
+        share = board.prices[0, i] / board.tally[0].budget
+        if due == AT_ONCE:
+            key = 0.0
+        elif scratch.risk[v] > 0:
+            key = share * 1e-20
+        else:
+            key = max(due - turn, 0.5) + 0.5
+            key *= 1.0 if plan.thrift == 2 else share if plan.thrift == 0 else share * share
+        board.work[i] = _word(key, i)
+
+
+@inlined
+def _rank_others(
+    arena: Arena, board: Board, survey: Survey, scratch: Scratch, plan: Any, group: int, count: int
+) -> None:
+    """The most worth for the price goes first."""
+    pull = survey.pull[plan.style]
+    if group == _FRONT:
+        if arena.plain and len(arena.rows):
+            front.look_ahead_by_bits(arena, board, scratch, count)
+        else:
+            front.look_ahead(arena, board, scratch, count)
+        for i in range(count):
+            v = board.offers[i]
+            worth = (survey.values[v] + scratch.ahead[i] * pull[v] + _TINY) * scratch.risk[v]
+            board.work[i] = _word(board.prices[0, i] / worth, i)
+        return
+    for i in range(count):
+        v = board.offers[i]
+        worth = survey.values[v] + survey.children[v] * pull[v] + _TINY
+        if group == _ANY:
+            worth /= max(survey.depth[v], 1)
+        if survey.depth[v] == 0:  # the fire cannot get there
+            board.prices[0, i] = UNPAYABLE
+        board.work[i] = _word(board.prices[0, i] / worth, i)
+
+
+@inlined
+def _word(key: float, position: int) -> Any:
+    """A key and its offer in one integer: the bits of positive floats rise as the floats do."""
+    return np.int64(np.float32(key).view(np.int32)) << 32 | position
+
+
+@inlined
+def _buy(board: Board, scratch: Scratch, count: int, left: int, floor: int) -> int:
+    """Walk up the words in `board.work`, and defend whatever still fits."""
+    words, prices = board.work, board.prices[0]
+    picks = 0
+    while left >= floor:
+        first = UNPAYABLE
+        if picks < _FEW_PICKS:
+            for i in range(count):
+                first = min(first, words[i] | (UNPAYABLE if prices[i] > left else 0))
+            if first != UNPAYABLE:
+                words[first & 0xFFFFFFFF] = UNPAYABLE
+        else:
+            first = _pop(words, count, picks == _FEW_PICKS)
+        if first == UNPAYABLE:
+            break
+        picks += 1
+        v, cost = board.offers[first & 0xFFFFFFFF], prices[first & 0xFFFFFFFF]
+        if cost <= left:
+            defend(board, v, cost, board.tally[0].turns + 1)
+            scratch.shut[(v >> 6) & 1] |= np.uint64(1) << np.uint64(v & 63)
+            left -= cost
+    return left
+
+
+@routine
+def _pop(heap: Array, size: int, unordered: bool) -> Any:
+    """Take out the least word, and leave UNPAYABLE in its place."""
+    for top in range(size // 2 if unordered else 0, -1, -1):
+        parent = top
+        while 2 * parent + 1 < size:
+            child = 2 * parent + 1
+            child += child + 1 < size and heap[child + 1] < heap[child]
+            if heap[parent] <= heap[child]:
+                break
+            heap[parent], heap[child] = heap[child], heap[parent]
+            parent = child
+    least, heap[0] = heap[0], UNPAYABLE
+    return least

@@ -1,0 +1,67 @@
+"""How far each open vertex is from the fire, and how much it shields."""
+
+import numpy as np
+
+from costfire.arrays import frozen
+from costfire.compiled import lean_kernel
+from costfire.game.engine.layout import OPEN, Arena, Board
+from costfire.game.game import Game
+from costfire.policies.lookahead.layout import STYLES, Survey
+
+KNOBS = np.zeros(24)
+
+
+def new_survey(game: Game) -> Survey:
+    """Room for a survey; `take_survey` fills it in."""
+    graph, n = game.graph, game.graph.n
+    starts, neighbours = game._arena.starts, game._arena.neighbours
+    if graph.directed:
+        reverse = graph.to_scipy().tocsc()
+        starts, neighbours = frozen(reverse.indptr, np.uint32), frozen(reverse.indices, np.uint32)
+    values = np.ones(n)
+    if game.values is not None:
+        values = game.values / (game.values.mean() or 1)
+    return Survey(
+        in_starts=starts,
+        in_neighbours=neighbours,
+        values=values,
+        depth=np.zeros(n, np.int32),
+        reached=np.empty(n, np.uint32),
+        reach=np.zeros(1, np.int64),
+        shield=np.zeros(n),
+        children=np.zeros(n, np.int32),
+        pull=np.zeros((STYLES, n), np.float32),
+        knobs=KNOBS,
+    )
+
+
+@lean_kernel
+def take_survey(arena: Arena, board: Board, survey: Survey) -> None:
+    depth, reached, parents = survey.depth, survey.reached, board.work
+    depth[:] = 0
+    burnt = board.tally[0].burnt
+    size = head = 0
+    while head < burnt + size:
+        u = board.fire[head] if head < burnt else reached[head - burnt]
+        head += 1
+        for v in arena.neighbours[arena.starts[u] : arena.starts[u + 1]]:
+            if board.status[v] == OPEN and depth[v] == 0:
+                depth[v], parents[v], reached[size] = depth[u] + 1, 0, v
+                size += 1
+            if depth[v] == depth[u] + 1:
+                parents[v] += 1
+    survey.reach[0] = size
+    for i in range(size - 1, -1, -1):
+        u = reached[i]
+        children, behind, whole = 0, 0.0, 0.0
+        for v in arena.neighbours[arena.starts[u] : arena.starts[u + 1]]:
+            if depth[v] == depth[u] + 1:
+                children += 1
+                behind += survey.shield[v] / parents[v]
+                whole += survey.shield[v]
+        survey.shield[u], survey.children[u] = survey.values[u] + behind, children
+        typical = whole / children if children else 1.0
+        survey.pull[0, u] = 2 * np.sqrt(typical)
+        survey.pull[1, u] = typical
+        survey.pull[2, u] = 3
+        survey.pull[3, u] = 0.3
