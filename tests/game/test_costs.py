@@ -50,7 +50,7 @@ def test_prices_from_a_column():
     assert prices_by_turn("column:name=price,default=1", graph)[0] == [7, 8, 1]
     with pytest.raises(cf.CostFireError, match=r"unpriced: 65\+\)"):
         prices_by_turn("column:name=role,nurse=2", graph)
-    with pytest.raises(cf.CostFireError, match="no category 'Nurse'. Did you mean 'nurse'"):
+    with pytest.raises(cf.CostFireError, match=r"no category 'Nurse'\. Did you mean 'nurse'"):
         prices_by_turn("column:name=role,Nurse=2,default=1", graph)
 
 
