@@ -1,22 +1,44 @@
 """What the methods working on one game share: the clock, the best plan and the best bound.
 
 A method is a function `run(attempt)`. It raises `NotApplicable`, or offers plans and proves
-bounds until `attempt.finished`. Several may run at once, on threads.
+bounds until `attempt.finished`; it may also end in `OutOfTime`. Several may run at once, on
+threads.
 """
 
+import copy
 import math
 import threading
-import time
 from collections.abc import Callable
+from dataclasses import dataclass, field
 
+from costfire.game.engine.play import LEGAL
 from costfire.game.game import Game
+from costfire.game.match import Match, OutOfTime
 from costfire.game.outcome import Outcome
 from costfire.game.record import Schedule
-from costfire.game.replay import replay_schedule
+from costfire.solvers import clock
+from costfire.solvers.trial import Trial
+
+_REPLAY_GRACE = 0.4  # seconds past the deadline in which a user's cost may still price a plan
+
+
+@dataclass
+class _Standing:
+    best: Outcome | None = None
+    found_by: str = ""
+    bound: float = math.inf
+    proven_by: str = ""
+    idle: Outcome | None = None
+    drew: bool = False
+    notes: list[str] = field(default_factory=list)
 
 
 class Attempt:
-    """Values are in the game's own terms: vertices saved, or their total value."""
+    """Values are in the game's own terms: vertices saved, or their total value.
+
+    The clock stands still during compilation, so measure shares of time by `seconds_left`
+    or `elapsed`, and read `deadline` afresh each time.
+    """
 
     def __init__(
         self,
@@ -27,21 +49,68 @@ class Attempt:
     ) -> None:
         self.game = game
         self.target = target
-        self.deadline = time.monotonic() + seconds
-        self.best: Outcome | None = None
-        self.found_by = ""
-        self.bound = math.inf
-        self.proven_by = ""
+        self._began = clock.now()
+        self._ends = self._began + seconds
+        self._whole: Attempt | None = None
+        self._standing = _Standing()
         self._on_change = on_change
         self._lock = threading.Lock()
+
+    def within(self, seconds: float = math.inf) -> "Attempt":
+        """A share of the time, with the same plan and bound. Stopping it stops only the share."""
+        share = copy.copy(self)
+        share._whole, share._ends = self, clock.now() + seconds
+        return share
+
+    @property
+    def best(self) -> Outcome | None:
+        return self._standing.best
+
+    @property
+    def found_by(self) -> str:
+        return self._standing.found_by
+
+    @property
+    def bound(self) -> float:
+        return self._standing.bound
+
+    @property
+    def proven_by(self) -> str:
+        return self._standing.proven_by
+
+    @property
+    def notes(self) -> list[str]:
+        """Sentences on what was tried and why, for `Solution.reason`."""
+        return self._standing.notes
+
+    @property
+    def drew(self) -> bool:
+        """Whether the work so far met draws from the seed."""
+        return self._standing.drew
+
+    @property
+    def idle(self) -> Outcome:
+        """The game with nothing defended."""
+        if self._standing.idle is None:
+            self._standing.idle = Trial(self.game).outcome()
+        return self._standing.idle
 
     @property
     def value(self) -> float:
         return -math.inf if self.best is None else self.best.value
 
     @property
+    def deadline(self) -> float:
+        """On `time.monotonic`."""
+        return self._end() + clock.compile_seconds()
+
+    @property
+    def elapsed(self) -> float:
+        return clock.now() - self._began
+
+    @property
     def seconds_left(self) -> float:
-        return max(0.0, self.deadline - time.monotonic())
+        return max(0.0, self._end() - clock.now())
 
     @property
     def settled(self) -> bool:
@@ -55,23 +124,57 @@ class Attempt:
         return self.settled or self.seconds_left == 0
 
     def stop(self) -> None:
-        self.deadline = -math.inf
+        self._ends = min(self._ends, clock.now())
+
+    def check_time(self) -> None:
+        if self.finished:
+            raise OutOfTime
+
+    def trial(self, grace: float = 0) -> Trial:
+        """A new match that keeps this deadline, plus `grace` seconds."""
+        return Trial(self.game, lambda: self.deadline + grace)
+
+    def note_draws(self, match: Match) -> None:
+        """Remember if a user's cost drew from the seed in a match that is not offered."""
+        if match.drew:
+            self._standing.drew = True
 
     def offer(self, plan: Schedule | Outcome, method: str) -> Outcome:
-        """Keep a plan if it is the best so far. A schedule is replayed under the rules first."""
-        outcome = plan if isinstance(plan, Outcome) else replay_schedule(self.game, plan)
+        """Keep a plan if it is the best so far. A schedule is replayed under the rules first.
+
+        Where a user's cost is too slow to finish that, it keeps the turns that were
+        replayed and raises `OutOfTime`.
+        """
+        outcome = plan if isinstance(plan, Outcome) else self._replayed(plan, method)
         with self._lock:
+            self._standing.drew |= outcome._drew
             if outcome.value > self.value:
-                self.best, self.found_by = outcome, method
+                self._standing.best, self._standing.found_by = outcome, method
                 self._changed()
         return outcome
 
     def prove(self, bound: float, method: str) -> None:
         """Record that no strategy does better than `bound`."""
+        if self.game.values is None and math.isfinite(bound):
+            bound = math.floor(bound + 1e-6)
         with self._lock:
             if bound < self.bound:
-                self.bound, self.proven_by = bound, method
+                self._standing.bound, self._standing.proven_by = bound, method
                 self._changed()
+
+    def _replayed(self, schedule: Schedule, method: str) -> Outcome:
+        trial = self.trial(_REPLAY_GRACE if self.game._program.live else math.inf)
+        try:
+            fault = trial.follow_loosely(schedule)
+        except OutOfTime:
+            self.offer(trial.outcome(), method)
+            raise
+        if fault != LEGAL:
+            raise trial._illegal(int(schedule.vertices[fault]), int(schedule.turns[fault]), True)
+        return trial.outcome()
+
+    def _end(self) -> float:
+        return self._ends if self._whole is None else min(self._ends, self._whole._end())
 
     def _changed(self) -> None:
         if self._on_change:

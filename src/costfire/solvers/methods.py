@@ -1,0 +1,27 @@
+"""The methods by name. Each is imported, and so compiled, only when it runs."""
+
+from contextlib import suppress
+from importlib import import_module
+from typing import Any
+
+from costfire.game.match import OutOfTime
+from costfire.solvers.attempt import Attempt
+
+SPECIAL_CASES = ("dominating-root", "sea-fan", "path-containment")
+
+MODULES = {
+    "auto": "auto",
+    "dominating-root": "special.dominating_root",
+    "sea-fan": "special.sea_fan",
+    "path-containment": "special.path_containment",
+    "exhaustive": "exhaustive",
+    "treewidth": "treewidth",
+    "mip": "mip",
+    "branch-and-bound": "branch",
+    "search": "search",
+}
+
+
+def run_method(method: str, attempt: Attempt, **options: Any) -> None:
+    with suppress(OutOfTime):
+        import_module(f"costfire.solvers.{MODULES[method]}").run(attempt, **options)

@@ -1,0 +1,24 @@
+"""Prices known in advance, for costs that declare that they ignore the state."""
+
+from costfire.arrays import Ints
+from costfire.game.costs.base import STATE, TURN
+from costfire.game.game import Game
+from costfire.solvers.attempt import Attempt
+
+
+def ignores_state(game: Game) -> bool:
+    return STATE not in game.cost.depends_on
+
+
+def prices_on(attempt: Attempt, turn: int) -> Ints:
+    """Every price on this turn. Past turn 1, only for a cost that ignores the state."""
+    trial = attempt.trial()
+    trial.board.tally[0]["turns"] = turn - 1
+    prices = trial.prices()
+    attempt.note_draws(trial)
+    return prices
+
+
+def fixed_prices(attempt: Attempt) -> Ints | None:
+    """Every price, if none changes during the game."""
+    return None if attempt.game.cost.depends_on & {STATE, TURN} else prices_on(attempt, 1)

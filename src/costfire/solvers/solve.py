@@ -1,0 +1,154 @@
+"""`solve`: check the request, run a method, and tidy its plan."""
+
+import math
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from costfire.checks import real_number, whole_number
+from costfire.errors import CostFireError, unknown
+from costfire.game.game import Game
+from costfire.game.match import OutOfTime
+from costfire.solvers import bounds
+from costfire.solvers.attempt import Attempt
+from costfire.solvers.methods import MODULES, SPECIAL_CASES, run_method
+from costfire.solvers.solution import Progress, Solution
+from costfire.solvers.trim import lighter_plans
+
+_SEARCHING = ("auto", "search")
+_TRIMMING_SHARE = 0.03  # of the time, where each defence needs a replay of its own
+
+
+def solve(
+    game: Game,
+    method: str = "auto",
+    time_limit: float | None = 60,
+    target: float | None = None,
+    iterations: int | None = None,
+    jobs: int | None = None,
+    progress: Callable[[Progress], object] | None = None,
+) -> Solution:
+    """Find the best plan for a game, with a proven bound on what any plan can save.
+
+    At the time limit, or on Ctrl-C, it returns the best plan so far.
+
+    Parameters
+    ----------
+    method
+        "auto", "dominating-root", "sea-fan", "path-containment", "exhaustive", "treewidth",
+        "mip", "branch-and-bound" or "search".
+    time_limit
+        In seconds, not counting first-time compilation; None for no limit.
+    target
+        Ask only whether this much can be saved, and stop once `answer` is known.
+    iterations
+        A limit on the work of "auto" or "search". A run that it ends is reproducible.
+    jobs
+        The most threads to work on; by default one for each core.
+    progress
+        Called, from any thread, when the best plan or the bound improves. Its argument has
+        `value`, `bound` and `seconds`.
+
+    Raises
+    ------
+    NotApplicable
+        If the method does not apply to this game.
+
+    Examples
+    --------
+    >>> ring = Game([(v, (v + 1) % 6) for v in range(6)], roots=[0])
+    >>> solution = solve(ring, "exhaustive")
+    >>> solution.saved, solution.bound, solution.optimal
+    (4, 4, True)
+    >>> solve(ring, "exhaustive", target=5).answer
+    'no'
+    """
+    if not isinstance(game, Game):
+        raise CostFireError(f"solve takes a Game, not a {type(game).__name__}; see costfire.Game")
+    options = _options(method, iterations, jobs)
+    attempt = Attempt(game, _seconds(time_limit), _target(target), _reporter(progress))
+    bounds.prove_trivial(attempt)
+    plan = attempt.offer(attempt.idle, "")
+    try:
+        share = 1 if game._arena.plain else 1 - _TRIMMING_SHARE
+        _run(method, attempt.within(attempt.seconds_left * share), options)
+        interrupted = False
+    except KeyboardInterrupt:
+        interrupted = True
+        attempt.stop()
+    plan = attempt.best or plan
+    try:
+        with suppress(OutOfTime):
+            for lighter in lighter_plans(attempt, plan):
+                plan = lighter
+    except KeyboardInterrupt:
+        interrupted = True
+    return Solution(plan, attempt, _credited(method, attempt), interrupted)
+
+
+def _run(method: str, attempt: Attempt, options: dict[str, Any]) -> None:
+    try:
+        if method != "auto":
+            attempt.notes.append(f"The method {method} was asked for.")
+        if method not in ("auto", *SPECIAL_CASES) and not attempt.settled:
+            bounds.prove_by_tree(attempt)
+        run_method(method, attempt, **options)
+    finally:
+        attempt.stop()  # whatever went wrong here, no thread is left working
+
+
+def _credited(method: str, attempt: Attempt) -> str:
+    if method != "auto":
+        return method
+    proof_decides = attempt.value >= attempt.bound or (
+        attempt.target is not None and attempt.bound < attempt.target
+    )
+    names = [attempt.proven_by] * proof_decides + [attempt.found_by]
+    return next((name for name in names if name in MODULES), method)
+
+
+def _options(method: object, iterations: object, jobs: object) -> dict[str, Any]:
+    if not isinstance(method, str) or method not in MODULES:
+        raise unknown("method", method, MODULES)
+    threads = _cores() if jobs is None else whole_number(jobs, "jobs", least=1)
+    if method in _SEARCHING:
+        limit = None if iterations is None else whole_number(iterations, "iterations", least=1)
+        return {"jobs": threads, "iterations": limit}
+    if iterations is not None:
+        raise CostFireError(
+            f"iterations limits the methods auto and search, not {method}; give a time limit"
+        )
+    return {}
+
+
+def _cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def _seconds(time_limit: object) -> float:
+    if time_limit is None or time_limit == math.inf:
+        return math.inf
+    return real_number(time_limit, "the time limit")
+
+
+def _target(target: object) -> float | None:
+    if target is None:
+        return None
+    number = real_number(target, "the target")
+    return int(number) if number.is_integer() and number < 2**53 else number
+
+
+def _reporter(progress: Callable[[Progress], object] | None) -> Callable[[Attempt], None] | None:
+    if progress is None:
+        return None
+    if not callable(progress):
+        raise CostFireError(f"progress must be a function of one argument, not {progress!r}")
+
+    def report(attempt: Attempt) -> None:
+        if attempt.best is not None:
+            progress(Progress(attempt.value, max(attempt.bound, attempt.value), attempt.elapsed))
+
+    return report
