@@ -1,6 +1,7 @@
 """How the fire crosses edges: always, by chance, or only during contacts."""
 
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -16,6 +17,9 @@ DEFAULT_INFECTIOUS_TURNS = 10_000
 MOST_TURNS = 1_000_000
 
 _NOTHING = frozen([], np.int64)
+
+# Many games in a row share a graph and its options, and sorting contacts into turns is slow.
+_latest: WeakKeyDictionary[Graph, tuple["Contagion", Arena]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,12 @@ class Contagion:
         return 0 < self.transmission < 1
 
     def arena(self, graph: Graph, values: Floats | None) -> Arena:
+        latest = _latest.get(graph)
+        if latest is None or latest[0] != self:
+            latest = _latest[graph] = self, self._arena(graph)
+        return latest[1] if values is None else latest[1]._replace(values=values)
+
+    def _arena(self, graph: Graph) -> Arena:
         slot_starts = slot_turns = thresholds = _NOTHING
         if self.turn_length is not None:
             slot_starts, slot_turns, thresholds = self._slots(graph, self.turn_length)
@@ -65,7 +75,7 @@ class Contagion:
             starts=frozen(graph.indptr.view(np.uint32)),
             neighbours=frozen(graph.indices.view(np.uint32)),
             rows=frozen(_bit_rows(graph)),
-            values=frozen([] if values is None else values, np.float64),
+            values=frozen([], np.float64),
             plain=self.plain,
             infectious_turns=self.infectious_turns
             or (FOREVER if ends_anyway else DEFAULT_INFECTIOUS_TURNS),

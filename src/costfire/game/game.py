@@ -184,4 +184,5 @@ def compile_cost(cost: Cost, program: Program) -> Tariff:
 def _vertices(graph: Graph, labels: Any, role: str) -> Ints:
     is_one = isinstance(labels, str) or not isinstance(labels, Iterable)
     is_one = is_one or (isinstance(labels, tuple) and graph._labels.find(labels) is not None)
-    return frozen(np.unique(graph.indices_of([labels] if is_one else labels, role)), np.int64)
+    vertices = graph.indices_of([labels] if is_one else labels, role)
+    return frozen(np.unique(vertices) if len(vertices) > 1 else vertices, np.int64)

@@ -124,7 +124,8 @@ class Match:
 
     def outcome(self) -> Outcome:
         """Let the fire run its course with no more defences, and report."""
-        self.follow(Schedule(np.empty(0, np.int64), np.empty(0, np.int64)))
+        if self.running:
+            self.follow(Schedule(np.empty(0, np.int64), np.empty(0, np.int64)))
         board = self.board  # a finished board never changes, so it needs no copy
         record = Record(self.turn - 1, board.status, board.changed_at, board.paid)
         return Outcome(self.game, record, self.drew)

@@ -93,6 +93,8 @@ def _single(name: str, options: dict[str, str], folder: Path | None) -> Cost:
 
 
 def _split_outside_brackets(text: str, sign: str) -> list[str]:
+    if sign not in text and "(" not in text:
+        return [text]
     parts, depth, start = [], 0, 0
     for position, character in enumerate(text):
         depth += (character == "(") - (character == ")")
