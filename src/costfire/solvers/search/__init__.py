@@ -1,0 +1,5 @@
+"""The anytime optimiser: good plans for any game, with no proof that they are the best."""
+
+from costfire.solvers.search.driver import run, warm
+
+__all__ = ["run", "warm"]

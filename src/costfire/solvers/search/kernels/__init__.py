@@ -1,0 +1,1 @@
+"""The compiled annealers: `playout` for any game, `barrier` where the spread is plain."""
