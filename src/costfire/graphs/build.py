@@ -2,18 +2,25 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
-from costfire.arrays import Array, Floats, Ints, frozen
+from costfire.arrays import Array, Bools, Floats, Ints, frozen
 from costfire.errors import CostFireError
 from costfire.graphs.graph import Contacts, Graph
-from costfire.graphs.labels import Label, sort_labels
+from costfire.graphs.labels import Label, Labels, sort_labels
+
+_MOST_ARCS = 2**31 - 1
+_LOW_HALF = 0xFFFFFFFF
 
 
 @dataclass
 class EdgeRows:
-    """Edges as they came. `sources` and `targets` are positions in the distinct `labels`."""
+    """Edges as they came. `sources` and `targets` are positions in the distinct `labels`.
+
+    `one_way` is what the input says of direction, for all rows or for each; None if nothing.
+    """
 
     labels: Sequence[Label] | Array
     sources: Ints
@@ -23,57 +30,69 @@ class EdgeRows:
     attributes: Mapping[str, Sequence[object] | Array] = field(default_factory=dict)
     default_roots: tuple[Label, ...] = ()
     notes: list[str] = field(default_factory=list)
+    one_way: bool | Bools | None = None
 
 
-def build_graph(rows: EdgeRows, *, directed: bool = False, name: str = "") -> Graph:
+class _Arcs(NamedTuple):
+    """Each key holds a source in its high half and a target in its low half."""
+
+    keys: Array
+    weights: Floats | None
+    times: Floats | None
+
+    def at(self, chosen: Array) -> "_Arcs":
+        weights, times = (None if part is None else part[chosen] for part in self[1:])
+        return _Arcs(self.keys[chosen], weights, times)
+
+
+def counted(number: int, noun: str, plural: str = "") -> str:
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def build_graph(
+    rows: EdgeRows, *, directed: bool = False, name: str = "", min_weight: float | None = None
+) -> Graph:
     """Drop self-loops and merge repeated edges, adding up their weights.
 
     A timed contact without a weight weighs 1, so its edge weighs the number of its contacts.
+    Where every row has its mirror image, the two are one undirected edge and not a repeat.
+    `min_weight` applies to the merged edges.
     """
-    n = len(rows.labels)
+    n, notes = len(rows.labels), list(rows.notes)
     if n == 0:
         raise CostFireError("the graph has no vertices")
-    labels, order = sort_labels(rows.labels)
-    position = np.empty(n, dtype=np.int32)
-    position[order] = np.arange(n, dtype=np.int32)
-    sources, targets = position[rows.sources], position[rows.targets]
-    weights, times, notes = rows.weights, rows.times, list(rows.notes)
-
-    proper = sources != targets
-    if loops := len(proper) - int(np.count_nonzero(proper)):
-        notes.append(f"dropped {loops} self-loop{'s' * (loops > 1)}")
-        sources, targets = sources[proper], targets[proper]
-        weights = None if weights is None else weights[proper]
-        times = None if times is None else times[proper]
-    if not directed:
-        sources, targets = np.minimum(sources, targets), np.maximum(sources, targets)
-
-    contacts = None
-    if times is not None:
-        weights = np.ones(len(times)) if weights is None else weights
-        by_time = np.lexsort((weights, targets, sources, times))
-        contacts = Contacts(
-            frozen(sources[by_time]),
-            frozen(targets[by_time]),
-            frozen(times[by_time], np.float64),
-            frozen(weights[by_time], np.float64),
-        )
-
-    arcs, weights = _merge(sources.astype(np.int64) << 32 | targets, weights)
-    if repeats := len(sources) - len(arcs):
+    labels, order = _sorted(rows.labels)
+    arcs = _proper_arcs(rows, order, directed, notes)
+    if arcs.times is not None and arcs.weights is None:
+        arcs = arcs._replace(weights=np.ones(len(arcs.keys)))
+    timed, listed = None if arcs.times is None else arcs, len(arcs.keys)
+    keys, weights = _merge(arcs.keys, arcs.weights)
+    del arcs
+    if repeats := listed - len(keys):
         rule = "" if weights is None else ", adding up their weights"
-        notes.append(f"merged {repeats} repeated edge{'s' * (repeats > 1)}{rule}")
+        if rows.weights is None and timed:
+            rule = "; an edge weighs the number of its contacts"
+        notes.append(f"merged {counted(repeats, 'repeated edge')}{rule}")
+    if min_weight is not None:
+        keys, weights = _heavy(keys, weights, min_weight, notes)
+        timed = timed and timed.at(np.isin(timed.keys, keys))
     if not directed:
-        arcs, weights = _with_reverses(arcs, weights)
+        keys, weights = _with_reverses(keys, weights)
+    if len(keys) > _MOST_ARCS:
+        raise CostFireError(f"a graph holds at most {_MOST_ARCS:,} arcs, two for each edge")
+    indices = frozen(keys, np.int32)  # the cast keeps the low half
+    keys >>= 32
+    indptr = np.zeros(n + 1, dtype=np.int32)
+    np.cumsum(np.bincount(keys, minlength=n), out=indptr[1:])
     return Graph(
-        frozen(arcs.searchsorted(np.arange(n + 1) << 32), np.int32),
-        frozen(arcs, np.int32),  # the cast keeps the low half, which is the target
+        frozen(indptr),
+        indices,
         labels,
         directed,
         None if weights is None else frozen(weights, np.float64),
-        contacts,
+        timed and _contacts(timed),
         {
-            key: frozen(np.fromiter(column, dtype=object, count=n)[order])
+            key: frozen(np.fromiter(column, object, n)[slice(None) if order is None else order])
             for key, column in rows.attributes.items()
         },
         rows.default_roots,
@@ -82,24 +101,111 @@ def build_graph(rows: EdgeRows, *, directed: bool = False, name: str = "") -> Gr
     )
 
 
-def _merge(arcs: Array, weights: Floats | None) -> tuple[Array, Floats | None]:
+def _sorted(labels: Sequence[Label] | Array) -> tuple[Labels, Ints | None]:
+    """The labels in order, and where each came from; None if they were in order already."""
+    if isinstance(labels, np.ndarray) and labels.dtype.kind == "i":  # noqa: SIM102
+        if (labels[1:] > labels[:-1]).all():
+            return Labels(labels.astype(np.int64, copy=False)), None
+    return sort_labels(labels)
+
+
+def _proper_arcs(rows: EdgeRows, order: Ints | None, directed: bool, notes: list[str]) -> _Arcs:
+    """Without loops; undirected ones run from the lower end to the higher."""
+    sources, targets = np.asarray(rows.sources, np.int32), np.asarray(rows.targets, np.int32)
+    if order is not None:
+        position = np.empty(len(order), dtype=np.int32)
+        position[order] = np.arange(len(order), dtype=np.int32)
+        sources, targets = position[sources], position[targets]
+    proper, backward = sources != targets, sources > targets
+    if loops := len(proper) - int(np.count_nonzero(proper)):
+        notes.append(f"dropped {counted(loops, 'self-loop')}")
+    if not directed:
+        sources, targets = np.minimum(sources, targets), np.maximum(sources, targets)
+    keys = sources.astype(np.int64)
+    keys <<= 32
+    keys |= targets
+    arcs = _Arcs(keys, rows.weights, rows.times)
+    if directed and rows.one_way is not None:
+        if (two_way := proper & ~np.asarray(rows.one_way)).any():
+            notes.append("an edge that the input marks as undirected runs both ways")
+            both = arcs.at(np.concatenate([np.flatnonzero(proper), np.flatnonzero(two_way)]))
+            _reverse(both.keys[len(proper) - loops :])
+            return both
+    elif not directed:
+        if 0 < 2 * np.count_nonzero(backward) == len(keys) - loops:
+            forward = arcs.at(proper & ~backward)
+            if _same_rows(forward, arcs.at(backward)):
+                notes.append("every edge is listed both ways, and counts once")
+                return forward
+        if rows.one_way is not None and np.any(rows.one_way):
+            notes.append("ignored the direction of the edges; --directed keeps it")
+    return arcs.at(proper) if loops else arcs
+
+
+def _same_rows(first: _Arcs, second: _Arcs) -> bool:
+    if not np.array_equal(np.sort(first.keys), np.sort(second.keys)):
+        return False
+    if first.weights is None and first.times is None:
+        return True
+    sides = [[part for part in arcs if part is not None] for arcs in (first, second)]
+    orders = [np.lexsort(side[::-1]) for side in sides]
+    return all(np.array_equal(a[orders[0]], b[orders[1]]) for a, b in zip(*sides, strict=True))
+
+
+def _merge(keys: Array, weights: Floats | None) -> tuple[Array, Floats | None]:
     if weights is None:
-        arcs.sort()
+        keys.sort()
     else:
-        # Sorting the weights too keeps a sum's rounding independent of the order of the rows.
-        order = np.lexsort((weights, arcs))
-        arcs, weights = arcs[order], weights[order]
-    first = np.ones(len(arcs), dtype=bool)
-    first[1:] = arcs[1:] != arcs[:-1]
-    if weights is not None and len(arcs):
-        weights = np.add.reduceat(weights, np.flatnonzero(first))
-    return arcs[first], weights
+        order = np.argsort(keys)
+        keys, weights = keys[order], np.asarray(weights, np.float64)[order]
+        del order
+    first = np.ones(len(keys), dtype=bool)
+    first[1:] = keys[1:] != keys[:-1]
+    if first.all():
+        return keys, weights
+    if weights is not None:
+        # Adding in order of size keeps the rounding independent of the order of the rows.
+        repeated = np.flatnonzero(~(first & np.append(first[1:], True)))
+        weights[repeated] = weights[repeated][np.lexsort((weights[repeated], keys[repeated]))]
+        with np.errstate(over="ignore", invalid="ignore"):
+            weights = np.add.reduceat(weights, np.flatnonzero(first))
+        if not np.isfinite(weights).all():
+            raise CostFireError("the weights are too large to add up; scale them down")
+    return keys[first], weights
 
 
-def _with_reverses(arcs: Array, weights: Floats | None) -> tuple[Array, Floats | None]:
-    arcs = np.concatenate([arcs, (arcs & 0xFFFFFFFF) << 32 | arcs >> 32])
+def _heavy(
+    keys: Array, weights: Floats | None, least: float, notes: list[str]
+) -> tuple[Array, Floats]:
     if weights is None:
-        arcs.sort()
-        return arcs, None
-    order = np.argsort(arcs)
-    return arcs[order], np.concatenate([weights, weights])[order]
+        raise CostFireError(
+            "--min-weight needs weights, and this graph has none; "
+            "if its file has a column of them, name it with --columns"
+        )
+    kept = weights >= least
+    notes.append(f"dropped {counted(int((~kept).sum()), 'edge')} lighter than {least:g}")
+    return keys[kept], weights[kept]
+
+
+def _reverse(keys: Array) -> None:
+    sources = keys >> 32
+    keys <<= 32
+    keys |= sources
+
+
+def _with_reverses(keys: Array, weights: Floats | None) -> tuple[Array, Floats | None]:
+    half = len(keys)
+    keys = np.concatenate([keys, keys])
+    _reverse(keys[half:])
+    if weights is not None:
+        weights = weights.take(np.argsort(keys), mode="wrap")
+    keys.sort()
+    return keys, weights
+
+
+def _contacts(arcs: _Arcs) -> Contacts:
+    parts = [np.asarray(part) for part in (arcs.weights, arcs.keys, arcs.times)]
+    order = np.lexsort(parts)
+    weights, keys, times = (part[order] for part in parts)
+    ends = frozen(keys >> 32, np.int32), frozen(keys & _LOW_HALF, np.int32)
+    return Contacts(*ends, frozen(times, np.float64), frozen(weights, np.float64))
