@@ -1,0 +1,1 @@
+"""Figures, the study report and playback. `costfire.plots` is the public face."""

@@ -1,0 +1,77 @@
+// The controls, which move all the panels together.
+
+const byId = (id) => document.getElementById(id);
+const data = JSON.parse(byId("data").textContent);
+const panels = [...document.querySelectorAll(".plan")].map((section, i) => new Panel(section, data, data.plans[i]));
+const slider = byId("slider"), tip = byId("tip");
+const last = data.turns.length - 1;
+let frame = 0, timer = null, pointed = null;
+
+function show(wanted) {
+  slider.value = frame = Math.max(0, Math.min(last, wanted));
+  const text = `Turn ${grouped(data.turns[frame])} of ${grouped(data.turns[last])}`;
+  byId("turn").textContent = text;
+  slider.setAttribute("aria-valuetext", text);
+  for (const panel of panels) panel.show(frame);
+  showTip();
+}
+
+function pause() {
+  clearInterval(timer);
+  timer = null;
+  byId("play").textContent = "Play";
+}
+
+function togglePlay() {
+  if (timer !== null) return pause();
+  if (frame === last) show(0);
+  byId("play").textContent = "Pause";
+  timer = setInterval(() => {
+    show(frame + 1);
+    if (frame === last) pause();
+  }, Math.max(100, Math.min(900, 15000 / last)));
+}
+
+function jump(wanted) {
+  pause();
+  show(wanted);
+}
+
+function showTip() {
+  tip.hidden = pointed === null;
+  if (tip.hidden) return;
+  const lines = pointed.panel.describe(pointed.vertex);
+  tip.replaceChildren(...lines.map((textContent) => Object.assign(document.createElement("div"), { textContent })));
+  const { clientWidth, clientHeight } = document.documentElement;
+  const fitsBelow = pointed.y + 16 + tip.offsetHeight < clientHeight;
+  tip.style.left = `${Math.max(4, Math.min(pointed.x + 14, clientWidth - tip.offsetWidth - 4))}px`;
+  tip.style.top = `${fitsBelow ? pointed.y + 16 : Math.max(4, pointed.y - tip.offsetHeight - 12)}px`;
+}
+
+function point(event) {
+  const vertex = event.target.closest?.(".vertex");
+  const panel = vertex && panels.find(({ section }) => section.contains(vertex));
+  pointed = vertex ? { panel, vertex: Number(vertex.dataset.vertex), x: event.clientX, y: event.clientY } : null;
+  showTip();
+}
+
+const keys = {
+  " ": togglePlay,
+  ArrowLeft: () => jump(frame - 1),
+  ArrowRight: () => jump(frame + 1),
+  Home: () => jump(0),
+  End: () => jump(last),
+};
+
+byId("play").addEventListener("click", togglePlay);
+byId("back").addEventListener("click", keys.ArrowLeft);
+byId("forward").addEventListener("click", keys.ArrowRight);
+slider.addEventListener("input", () => jump(slider.valueAsNumber));
+for (const kind of ["pointermove", "pointerdown", "scroll"]) document.addEventListener(kind, point);
+document.addEventListener("keydown", (event) => {
+  const pressesFocused = event.key === " " && event.target.closest("button, summary");
+  if (!(event.key in keys) || pressesFocused || event.altKey || event.ctrlKey || event.metaKey) return;
+  event.preventDefault();
+  keys[event.key]();
+});
+show(0);

@@ -1,0 +1,35 @@
+"""Filling the templates in `assets/`, which escape whatever they are given."""
+
+import base64
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+import costfire
+from costfire.reports import words
+
+
+def render(template: str, **values: Any) -> str:
+    return _environment().get_template(template).render(values, version=costfire.__version__)
+
+
+def data_address(image: bytes, kind: str = "png") -> str:
+    return f"data:image/{kind};base64,{base64.b64encode(image).decode()}"
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).with_name("assets")),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    environment.filters.update(
+        number=words.number, shown=words.shown, listed=words.listed, counted=words.counted
+    )
+    return environment

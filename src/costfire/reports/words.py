@@ -1,0 +1,67 @@
+"""Numbers, labels and a game's settings, in words."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from costfire.game.game import Game
+
+# Control characters, lone surrogates and the marks that reverse the direction of what follows.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+
+def shown(label: object, most: int = 200) -> str:
+    r"""A user's text, printable and of at most `most` characters.
+
+    >>> shown("a\tb"), shown("abcdefghij", 7)
+    ('a\\tb', 'abc…hij')
+    """
+    text = _UNPRINTABLE.sub(lambda match: ascii(match.group())[1:-1], str(label))
+    return text if len(text) <= most else f"{text[: most // 2]}…{text[-((most - 1) // 2) :]}"
+
+
+def number(value: float) -> str:
+    """A score, with one decimal at most unless it is small.
+
+    >>> [number(value) for value in (12.0, 1234.56, 0.0421)]
+    ['12', '1,234.6', '0.042']
+    """
+    if 0 < abs(value) < 0.95 or abs(value) >= 1e15:
+        return f"{value:.2g}"
+    return f"{value + 0:,.1f}".removesuffix(".0")
+
+
+def counted(count: int, one: str, many: str | None = None) -> str:
+    return f"{count:,} {one if count == 1 else many or one + 's'}"
+
+
+def listed(items: Sequence[Any], most: int = 6) -> str:
+    """Join as prose does.
+
+    >>> listed("abc"), listed("abcd", 2)
+    ('a, b and c', 'a, b and 2 more')
+    """
+    names = [shown(item, 60) for item in items[:most]]
+    if len(items) > most:
+        names.append(f"{len(items) - most:,} more")
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def settings(game: Game) -> list[str]:
+    start = f"Fire starts at {listed(game.roots, 3)}"
+    prices = [f"budget {game.budget:,} a turn", f"cost {shown(game.cost, 60)}", f"seed {game.seed}"]
+    return [start, *prices, *outbreak_settings(game)]
+
+
+def outbreak_settings(game: Game) -> list[str]:
+    """Whatever sets the game apart from the paper's."""
+    weight = " for each unit of weight" if game.weighted else ""
+    phrases = {
+        "directed edges": game.graph.directed,
+        f"{len(game.immune):,} immune": game.immune,
+        "vertices differ in value": game.values is not None,
+        f"transmission {game.transmission:g}{weight}": game.transmission < 1,
+        f"infectious for {counted(game.infectious_turns or 0, 'turn')}": game.infectious_turns,
+        f"timed contacts in turns of {game.turn_length or 0:g}": game.turn_length,
+    }
+    return [phrase for phrase, applies in phrases.items() if applies]
