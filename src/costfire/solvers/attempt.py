@@ -52,14 +52,21 @@ class Attempt:
         self._began = clock.now()
         self._ends = self._began + seconds
         self._whole: Attempt | None = None
+        self._until: Callable[[], bool] = lambda: False
         self._standing = _Standing()
         self._on_change = on_change
         self._lock = threading.Lock()
 
-    def within(self, seconds: float = math.inf) -> "Attempt":
-        """A share of the time, with the same plan and bound. Stopping it stops only the share."""
+    def within(
+        self, seconds: float = math.inf, until: Callable[[], bool] | None = None
+    ) -> "Attempt":
+        """A share of the time, with the same plan and bound. Stopping it stops only the share.
+
+        It also counts as finished once `until()` holds.
+        """
         share = copy.copy(self)
         share._whole, share._ends = self, clock.now() + seconds
+        share._until = until or self._until
         return share
 
     @property
@@ -121,7 +128,7 @@ class Attempt:
 
     @property
     def finished(self) -> bool:
-        return self.settled or self.seconds_left == 0
+        return self.settled or self.seconds_left == 0 or self._until()
 
     def stop(self) -> None:
         self._ends = min(self._ends, clock.now())
@@ -161,6 +168,10 @@ class Attempt:
             if bound < self.bound:
                 self._standing.bound, self._standing.proven_by = bound, method
                 self._changed()
+
+    def credit(self, method: str) -> None:
+        """Name a method that found this plan and this bound by itself, if not first."""
+        self._standing.found_by = self._standing.proven_by = method
 
     def _replayed(self, schedule: Schedule, method: str) -> Outcome:
         trial = self.trial(_REPLAY_GRACE if self.game._program.live else math.inf)

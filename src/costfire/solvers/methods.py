@@ -7,7 +7,11 @@ from typing import Any
 from costfire.game.match import OutOfTime
 from costfire.solvers.attempt import Attempt
 
-SPECIAL_CASES = ("dominating-root", "sea-fan", "path-containment")
+SPECIAL_CASES = {
+    "dominating-root": "The root is next to every vertex that can burn",
+    "sea-fan": "The graph is a Sea Fan with one price",
+    "path-containment": "The graph is a path-containable tree",
+}
 
 MODULES = {
     "auto": "auto",

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import cast
 
 import numpy as np
 
@@ -30,6 +31,9 @@ class Trial(Match):
     @deadline.setter
     def deadline(self, moment: float) -> None:
         self._deadline = lambda: moment
+
+    def copy(self) -> "Trial":
+        return cast(Trial, super().copy())
 
     def follow_loosely(self, schedule: Schedule) -> int:
         """Play up to the last defence, or to the end of the game if that comes first.

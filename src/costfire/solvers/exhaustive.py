@@ -1,0 +1,147 @@
+"""Theorem 7: try every affordable set on every turn. Exact for any cost function.
+
+It always leaves a branch that has already lost too much. Other cuts go by what the cost
+declares:
+
+- without "history", a position is visited once;
+- without "state", and where a defence never does harm, only sets that leave no room for
+  another vertex are tried, among the vertices that can still burn.
+"""
+
+import math
+from collections.abc import Hashable, Iterator
+from itertools import accumulate, count
+
+import numpy as np
+
+from costfire.arrays import Ints
+from costfire.game.costs.base import HISTORY, TURN
+from costfire.game.engine.layout import BURNING, FOREVER
+from costfire.solvers.attempt import Attempt
+from costfire.solvers.finish import finish_greedily
+from costfire.solvers.prices import ignores_state
+from costfire.solvers.trial import Trial
+from costfire.solvers.worth import Worth
+
+NAME = "exhaustive"
+
+_MEMORY = 400_000_000  # bytes, for the positions seen and again for the current line of play
+
+Move = tuple[list[int], int]  # what to defend, and all the loss once the turn is over
+
+
+def run(attempt: Attempt, positions: float = math.inf) -> None:
+    """Stops unsettled after visiting `positions`."""
+    if not attempt.settled:
+        finish_greedily(attempt, attempt.trial(), NAME)
+        search(attempt, positions)
+
+
+def search(attempt: Attempt, positions: float = math.inf) -> None:
+    attempt.check_time()
+    _Search(attempt).run(positions)
+
+
+class _Search:
+    """Losses are whole numbers of one unit, so that no rounding enters a proof."""
+
+    def __init__(self, attempt: Attempt) -> None:
+        self.attempt = attempt
+        self.game = game = attempt.game
+        self.worth = Worth(game)
+        self.losses, self.unit = self.worth.in_units(np.arange(game.graph.n))
+        self.allowance = self._allowance()
+        self.seen: set[Hashable] = set()
+        # A vertex that burns sooner may use up its infectious turns before a contact comes.
+        self.timing_matters = not game._arena.plain and game._arena.infectious_turns < FOREVER
+        self.more_is_better = ignores_state(game) and not self.timing_matters
+
+    def run(self, positions: float) -> None:
+        attempt, start = self.attempt, self.attempt.trial()
+        longest = _MEMORY // (4000 + 400 * self.game.graph.n) + 1
+        line: list[tuple[Trial, Iterator[Move]]] = []
+        self._visit(start, 0, line)
+        while line:
+            if len(line) > longest:
+                attempt.notes.append("The game is too long and too large to try every strategy.")
+                return
+            if (positions := positions - 1) < 0 or attempt.settled:
+                return
+            match, moves = line[-1]
+            if (move := next(moves, None)) is None:
+                line.pop()
+                continue
+            after = match.copy()
+            after.step(move[0])
+            self._visit(after, move[1], line)
+        unbeaten = self.worth.bound((self.allowance + 1) * self.unit)
+        attempt.prove(max(attempt.value, unbeaten), NAME)
+
+    def _visit(self, match: Trial, loss: int, line: list[tuple[Trial, Iterator[Move]]]) -> None:
+        if not match.running:
+            self.attempt.offer(match.outcome(), NAME)
+            self.allowance = self._allowance()
+        elif self._is_new(match):
+            line.append((match, self._moves(match, loss)))
+
+    def _allowance(self) -> int:
+        return math.floor(self.worth.allowance(self.attempt) / self.unit)
+
+    def _is_new(self, match: Trial) -> bool:
+        depends_on, board = self.game.cost.depends_on, match.board
+        if HISTORY in depends_on:
+            return True
+        position = (
+            board.status.tobytes(),
+            match.turn if TURN in depends_on or not self.game._arena.plain else 0,
+            board.changed_at[board.status == BURNING].tobytes() if self.timing_matters else b"",
+        )
+        if position in self.seen:
+            return False
+        if len(self.seen) * (250 + 5 * self.game.graph.n) < _MEMORY:
+            self.seen.add(position)
+        return True
+
+    def _moves(self, match: Trial, loss: int) -> Iterator[Move]:
+        prices = match.prices()
+        self.attempt.note_draws(match)
+        future = match.copy()
+        future.wait(FOREVER if self.more_is_better else match.turn)
+        doomed = future.board.status == BURNING
+        threatened = doomed & (future.board.changed_at == match.turn)
+        affordable = prices <= self.game._budget
+        choices = np.flatnonzero(affordable & doomed if self.more_is_better else affordable)
+        choices = choices[np.lexsort((-self.game.graph.degrees[choices], ~threatened[choices]))]
+        at_stake = np.where(threatened[choices], self.losses[choices], 0).tolist()
+        loss += sum(self.losses[threatened & ~affordable])
+        return self._sets(choices, prices[choices].tolist(), at_stake, loss)
+
+    def _sets(
+        self, choices: Ints, prices: list[int], at_stake: list[int], loss: int
+    ) -> Iterator[Move]:
+        """Decide on each choice in turn, buying before passing."""
+        budget = self.game._budget
+        cheapest = [*accumulate(reversed(prices), min, initial=budget + 1)][::-1]
+        total_price = [*accumulate(reversed(prices), initial=0)][::-1]
+        total_stake = [*accumulate(reversed(at_stake), initial=0)][::-1]
+        # The next choice, how many are bought, the budget left, the loss, the least price passed.
+        pending = [(0, 0, budget, loss, budget + 1)]
+        bought: list[int] = []
+        for steps in count(1):
+            if not pending:
+                return
+            if steps % 4096 == 0:
+                self.attempt.check_time()
+            i, size, left, loss, passed = pending.pop()
+            del bought[size:]
+            if loss > self.allowance or (self.more_is_better and left - total_price[i] >= passed):
+                continue
+            if left >= cheapest[i]:
+                pending.append((i + 1, size, left, loss + at_stake[i], min(passed, prices[i])))
+                if prices[i] <= left:
+                    bought.append(choices[i])
+                    pending.append((i + 1, size + 1, left - prices[i], loss, passed))
+            elif loss + total_stake[i] <= self.allowance and not (
+                self.more_is_better and left >= passed
+            ):
+                yield bought.copy(), loss + total_stake[i]

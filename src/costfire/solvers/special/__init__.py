@@ -1,0 +1,1 @@
+"""The paper's special cases. Each recognises its shape, or raises `NotApplicable`."""
