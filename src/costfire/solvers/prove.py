@@ -1,15 +1,15 @@
 """The best way to prove a general game on one thread."""
 
-from costfire.game.game import Game
-from costfire.solvers import mip
+from costfire.solvers import branch, mip
 from costfire.solvers.attempt import Attempt
 
 
-def run(attempt: Attempt) -> None:
-    """Raises `NotApplicable` where no prover fits, and may return before the attempt is settled."""
-    mip.run(attempt)
+def run(attempt: Attempt, iterations: int | None = None) -> None:
+    """Raises `NotApplicable` where no prover fits, and may return before the attempt is settled.
 
-
-def warm(game: Game) -> None:
-    """Compile or load what `run` needs for this game."""
-    mip.warm(game)
+    `iterations` limits the work in a way that does not depend on the clock.
+    """
+    if branch.objection(attempt.game) is None:
+        branch.run(attempt, iterations)
+    else:
+        mip.run(attempt, iterations)

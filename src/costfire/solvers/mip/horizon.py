@@ -1,7 +1,5 @@
 """Proving an optimum by ever longer horizons: what burns in the first turns is a lower bound."""
 
-import contextlib
-import logging
 import math
 from collections.abc import Iterator
 from fractions import Fraction
@@ -10,21 +8,25 @@ import numpy as np
 
 from costfire.arrays import Floats, Ints
 from costfire.errors import NotApplicable
-from costfire.game.game import Game
 from costfire.game.match import OutOfTime
+from costfire.game.outcome import Outcome
 from costfire.solvers.attempt import Attempt
-from costfire.solvers.mip.arcs import passing
 from costfire.solvers.mip.highs import Answer, minimise
 from costfire.solvers.mip.model import Model
-from costfire.solvers.mip.prices import PriceList, objection
+from costfire.solvers.mip.prices import objection
 from costfire.solvers.mip.programme import LARGEST_COEFFICIENT, MOST_ENTRIES, TooLarge
+from costfire.solvers.playout import play_out
 from costfire.solvers.worth import Worth
 
 NAME = "mip"
+_ENTRIES_AN_ITERATION = 20
 
 
-def run(attempt: Attempt) -> None:
-    """Returns early, unsettled, if the next horizon's programme would be too large."""
+def run(attempt: Attempt, iterations: int | None = None) -> None:
+    """Returns early, unsettled, if the next horizon's programme would be too large.
+
+    `iterations` limits the work in a way that does not depend on the clock.
+    """
     if reason := objection(attempt.game):
         raise NotApplicable(reason)
     worth = Worth(attempt.game)
@@ -32,7 +34,10 @@ def run(attempt: Attempt) -> None:
     try:
         while not attempt.finished:
             model = Model(attempt.game, horizon, lambda: attempt.finished)
-            if not _Round(attempt, worth, model).solve() or model.fire.whole_game:
+            attempt.note_draws(model.prices.match)
+            if iterations and model.programme.size > iterations * _ENTRIES_AN_ITERATION:
+                return
+            if not _Round(attempt, worth, model, iterations).solve() or model.fire.whole_game:
                 return
             horizon, reached = horizon + 1 + horizon // 3, horizon
     except OutOfTime:
@@ -41,15 +46,7 @@ def run(attempt: Attempt) -> None:
         reason = f"the programme for {horizon} turns would have over {MOST_ENTRIES:,} entries"
         if not reached:
             raise NotApplicable(f"{reason}; use the method 'search'") from None
-        logging.getLogger("costfire").info("mip stops at %d turns: %s.", reached, reason)
-
-
-def warm(game: Game) -> None:
-    """Compile or load what `run` needs for this game."""
-    import highspy  # noqa: F401
-
-    passing(game, game._roots[:1], 1)
-    PriceList(Game([(0, 1)], roots=[0])).at_start(1)
+        attempt.notes.append(f"mip looked {reached} turns ahead and no further: {reason}.")
 
 
 class _Round:
@@ -59,8 +56,9 @@ class _Round:
     small whole-number objective that, times `unit`, is no more than the loss.
     """
 
-    def __init__(self, attempt: Attempt, worth: Worth, model: Model) -> None:
+    def __init__(self, attempt: Attempt, worth: Worth, model: Model, nodes: int | None) -> None:
         self.attempt, self.worth, self.model = attempt, worth, model
+        self.limits = {"mip_max_nodes": min(nodes, 2**31 - 1)} if nodes else {}
         self.unit = Fraction(1)
         self.base = 0  # what the stages before have proven, in this stage's unit
         self.cutoff = 0  # points above this are of no interest
@@ -79,7 +77,7 @@ class _Round:
             answer = self._minimise(objective)
             if not answer.complete or answer.point is None or self.attempt.finished:
                 return False
-            outcome = self.attempt.offer(model.play(answer.point, self.attempt.deadline), NAME)
+            outcome = self._offer(answer.point)
             if not model.foresaw(answer.point, outcome):
                 return True
             # The next stage carries this one's excess over its minimum.
@@ -109,6 +107,7 @@ class _Round:
                 "objective_bound": self.cutoff + 0.5,
                 "mip_abs_gap": 0.5,
                 "time_limit": self.attempt.seconds_left,
+                **self.limits,
             }
             answer = minimise(self.model.programme.arrays(objective), options, self._watch)
             self._watch(answer.bound, answer.point)
@@ -117,11 +116,14 @@ class _Round:
             if not self.model.defences.refuse_overspending(answer.point):
                 return answer
 
+    def _offer(self, point: Floats) -> Outcome:
+        schedule = self.model.defences.schedule(point)
+        return self.attempt.offer(play_out(self.attempt, schedule), NAME)
+
     def _watch(self, bound: float, point: Floats | None) -> bool:
         attempt = self.attempt
         if point is not None:
-            with contextlib.suppress(OutOfTime):
-                attempt.offer(self.model.play(point, attempt.deadline + 0.2), NAME)
+            self._offer(point)
         # HiGHS has not looked past the cutoff, whatever bound it reports.
         bound = min(max(bound, 0), self.cutoff + 1)
         least = math.ceil(bound - 0.05)

@@ -1,7 +1,6 @@
 """A part of the programme, for heuristics: most vertices fixed, and the rest solved for."""
 
 import math
-import time
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -11,9 +10,11 @@ from costfire.arrays import Bools, Floats
 from costfire.game.game import Game
 from costfire.game.match import OutOfTime
 from costfire.game.outcome import Outcome
+from costfire.solvers.attempt import Attempt
 from costfire.solvers.mip.highs import minimise
 from costfire.solvers.mip.model import Model
 from costfire.solvers.mip.programme import TooLarge
+from costfire.solvers.playout import play_out
 
 
 class Relaxation(NamedTuple):
@@ -39,12 +40,12 @@ def solve_part(
 
     None if no plan was found or the programme is too large. `objection(game)` must be None.
     """
-    deadline = time.monotonic() + seconds
+    attempt = Attempt(game, seconds)
     options = {} if nodes is None else {"mip_max_nodes": nodes}
     try:
-        model = Model(game, horizon, _either(stop, deadline), safe, undefended)
-        point = _best_point(model, deadline, options, start)
-        return None if point is None else model.play(point, deadline + 0.2)
+        model = Model(game, horizon, _either(stop, attempt), safe, undefended)
+        point = _best_point(model, attempt, options, start)
+        return None if point is None else play_out(attempt, model.defences.schedule(point))
     except (OutOfTime, TooLarge):
         return None
 
@@ -59,24 +60,24 @@ def relax(
     stop: Callable[[], bool] = lambda: False,
 ) -> Relaxation | None:
     """The linear relaxation of what `solve_part` solves."""
-    deadline = time.monotonic() + seconds
+    attempt = Attempt(game, seconds)
     try:
-        model = Model(game, horizon, _either(stop, deadline), safe, undefended)
+        model = Model(game, horizon, _either(stop, attempt), safe, undefended)
     except (OutOfTime, TooLarge):
         return None
-    point = _best_point(model, deadline, {}, relaxed=True)
+    point = _best_point(model, attempt, {}, relaxed=True)
     if point is None:
         return None
     return Relaxation(point[model.fire.burnt[-1]], point[model.defences.defended])
 
 
-def _either(stop: Callable[[], bool], deadline: float) -> Callable[[], bool]:
-    return lambda: stop() or time.monotonic() > deadline
+def _either(stop: Callable[[], bool], attempt: Attempt) -> Callable[[], bool]:
+    return lambda: stop() or attempt.finished
 
 
 def _best_point(
     model: Model,
-    deadline: float,
+    attempt: Attempt,
     options: dict[str, Any],
     start: Outcome | None = None,
     *,
@@ -89,6 +90,6 @@ def _best_point(
     if start is not None:
         burnt_at = start.burnt_at[model.vertices]
         hint = model.burnt, ((burnt_at > 0) & (burnt_at <= model.horizon)).astype(float)
-    options = options | {"time_limit": max(0.0, deadline - time.monotonic())}
+    options = options | {"time_limit": attempt.seconds_left}
     arrays = programme.arrays(objective, relaxed=relaxed)
     return minimise(arrays, options, lambda *_: programme.stop(), hint).point

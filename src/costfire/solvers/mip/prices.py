@@ -24,6 +24,11 @@ def objection(game: Game) -> str | None:
     return None
 
 
+def all_alike(game: Game) -> bool:
+    """Whether all vertices have one price on each turn, by a formula that holds on any graph."""
+    return not game.cost.depends_on & {VERTEX, STATE} and not len(game._tariff.tables)
+
+
 def _parts(cost: Cost) -> list[Cost]:
     if isinstance(cost, Combined):
         return [leaf for part in cost.parts for leaf in _parts(part)]
@@ -34,13 +39,11 @@ class PriceList:
     """Asks the engine for prices, on a board whose clock and views of the fire are set by hand."""
 
     def __init__(self, game: Game) -> None:
-        self._match = Match(game)
+        self.match = Match(game)
         operations = game._tariff.code[:, 0]
         self.by_distance = price.THREAT in operations
         self.by_pressure = price.NEIGHBOURS in operations
         self.follows_fire = self.by_distance or self.by_pressure
-        # A function that declares no dependence on the vertex may still return unequal prices.
-        self.alike = not game.cost.depends_on & {VERTEX, STATE} and not game._program.live
         self.distance = distances_from(game._arena, game._roots)
         self.pressure = np.bincount(arcs_from(game.graph, game._roots)[2], minlength=game.graph.n)
 
@@ -50,7 +53,7 @@ class PriceList:
 
     def at(self, turn: int, distance: int | Ints, pressure: int | Ints) -> Ints:
         """Prices on this turn, at this distance and with this many burning neighbours."""
-        match, board = self._match, self._match.board
+        match, board = self.match, self.match.board
         now = board.tally[0]
         now["turns"] = turn - 1
         now["distance_seen"] = now["pressure_seen"] = now["burnt"]

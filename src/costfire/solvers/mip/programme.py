@@ -27,7 +27,7 @@ class Programme:
         self.stop = stop
         self.width = 2
         self.height = 0
-        self._size = 0
+        self.size = 0
         self._upper: list[Array] = [np.array([0.0, 1.0])]
         self._whole: list[Array] = [np.zeros(2, np.int32)]
         self._limits: list[Array] = [np.empty(0)]
@@ -35,7 +35,7 @@ class Programme:
 
     def check(self, entries: int = 0) -> None:
         """Raise if it is time to stop, or if this many more entries would not fit."""
-        if self._size + entries > MOST_ENTRIES:
+        if self.size + entries > MOST_ENTRIES:
             raise TooLarge
         if self.stop():
             raise OutOfTime
@@ -55,7 +55,7 @@ class Programme:
         """Add whole-number coefficients. The arguments broadcast, and repeats add up."""
         entries = np.array(np.broadcast_arrays(rows, columns, coefficients), dtype=np.int32)
         entries = entries[:, entries[1] != ZERO]
-        self._size += entries.shape[1]
+        self.size += entries.shape[1]
         self._entries.append(entries)
         self.check()
 

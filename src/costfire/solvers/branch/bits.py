@@ -1,0 +1,66 @@
+"""Sets of vertices as arrays of 64-bit words."""
+
+from typing import Any
+
+import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+from numba.extending import intrinsic
+
+from costfire.arrays import Array, Bools
+from costfire.compiled import inlined
+
+ONE = np.uint64(1)
+
+
+def packed(members: Bools) -> Array:
+    """Boolean rows as rows of words."""
+    padding = [(0, 0)] * (members.ndim - 1) + [(0, 64 - members.shape[-1] % 64 & 63)]
+    return np.packbits(np.pad(members, padding), axis=-1, bitorder="little").view("<u8")
+
+
+def unpacked(words: Array, size: int) -> Bools:
+    return np.unpackbits(words.view(np.uint8), count=size, bitorder="little").view(bool)
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _ones(_: Any, word: Any) -> Any:
+    return word(word), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])
+
+
+@inlined
+def size(words: Array) -> int:
+    total = 0
+    for i in range(len(words)):
+        total += np.int64(_ones(words[i]))  # type: ignore[assignment]
+    return total
+
+
+@inlined
+def lowest(index: int, word: Any) -> Any:
+    """The first vertex in the word that has this index."""
+    return np.uint32(64 * index + np.int64(trailing_zeros(word)))
+
+
+@inlined
+def flip(words: Array, vertex: Any) -> None:
+    words[vertex >> 6] ^= ONE << np.uint64(vertex & 63)
+
+
+@inlined
+def meet(left: Array, right: Array) -> bool:
+    common = np.uint64(0)
+    for i in range(len(left)):
+        common |= left[i] & right[i]
+    return bool(common)
+
+
+@inlined
+def members(words: Array, out: Array, count: int) -> int:
+    """Append the vertices to `out[:count]`, and return the new count."""
+    for i in range(len(words)):
+        word = words[i]
+        while word:
+            out[count] = lowest(i, word)
+            word &= word - ONE
+            count += 1
+    return count

@@ -1,0 +1,24 @@
+"""From a prover's schedule, which may be cut short or slightly wrong, to a whole legal game."""
+
+import contextlib
+
+from costfire.game.engine.play import LEGAL
+from costfire.game.match import OutOfTime
+from costfire.game.outcome import Outcome
+from costfire.game.record import Schedule
+from costfire.policies.greedy import Greedy
+from costfire.solvers.attempt import Attempt
+
+_FINISHER = Greedy(("threat", "degree"))
+_GRACE_SECONDS = 0.2
+
+
+def play_out(attempt: Attempt, schedule: Schedule) -> Outcome:
+    """Follow the schedule up to its first illegal turn, then play greedily while there is time."""
+    trial = attempt.trial(_GRACE_SECONDS)
+    with contextlib.suppress(OutOfTime):
+        if (fault := trial.follow_loosely(schedule)) != LEGAL:
+            legal = schedule.turns < schedule.turns[fault]
+            return play_out(attempt, Schedule(schedule.vertices[legal], schedule.turns[legal]))
+        _FINISHER.play(trial)
+    return trial.outcome()
