@@ -54,13 +54,13 @@ def check_exact(method, game, optimum):
 @settings(max_examples=300)
 @given(games(least=4, most=9, budgets=(0, 3), options=("directed", "values")))
 def test_exhaustive(pair):
-    check_exact(exhaustive.search, pair.game, brute_force(pair.rules))
+    check_exact(exhaustive.run, pair.game, brute_force(pair.rules))
 
 
 @settings(max_examples=200)
 @given(games(least=3, most=6, budgets=(0, 2), options=OPTIONS))
 def test_exhaustive_under_every_option(pair):
-    check_exact(exhaustive.search, pair.game, brute_force(pair.rules))
+    check_exact(exhaustive.run, pair.game, brute_force(pair.rules))
 
 
 @settings(max_examples=100)
@@ -73,7 +73,7 @@ def test_exhaustive_with_prices_that_jump_with_the_state(pair, salt):
     pair.rules.cost = cost
     for depends_on in (["vertex", "turn", "state"], ["history"]):
         function = cf.costs.function(as_users_function(pair.rules), depends_on=depends_on)
-        check_exact(exhaustive.search, pair.game.replace(cost=function), pair.rules.optimum())
+        check_exact(exhaustive.run, pair.game.replace(cost=function), pair.rules.optimum())
 
 
 def test_exhaustive_tells_equal_positions_apart_by_their_history():
@@ -94,13 +94,13 @@ def test_exhaustive_leaves_a_vertex_to_burn_early_so_that_its_infection_passes()
     rules.contacts, rules.infectious_turns = {e: [turn] for e, turn in contacts.items()}, 1
     game = twins(rules, prices).game
     assert cf.replay(game, [[1]]).saved == 1
-    check_exact(exhaustive.search, game, 2)
+    check_exact(exhaustive.run, game, 2)
 
 
 def test_exhaustive_plays_thousands_of_turns():
     game = cf.Game([(0, 1), (1, 2)], [0], 0, transmission=1e-9, infectious_turns=3000)
     attempt = Attempt(game)
-    exhaustive.search(attempt)
+    exhaustive.run(attempt)
     assert (attempt.best.turns, attempt.bound) == (3000, 2)
 
 
@@ -108,7 +108,7 @@ def test_exhaustive_plays_thousands_of_turns():
 @given(games(least=4, most=9, budgets=(0, 3), costs=STATE_FREE, options=("directed", "values")))
 def test_treewidth(pair):
     optimum = brute_force(pair.rules)
-    check_exact(horizons.grow, pair.game, optimum)
+    check_exact(horizons.run, pair.game, optimum)
 
 
 @settings(max_examples=300)
@@ -161,7 +161,7 @@ def test_cheap_bounds_hold(pair):
 @given(games(least=10, most=18, budgets=(1, 2), options=("directed", "values", "timed")))
 def test_cheap_bounds_hold_on_deeper_games(pair):
     exact, cheap = Attempt(pair.game), Attempt(pair.game)
-    exhaustive.search(exact, positions=100)
+    exhaustive.run(exact, positions=100)
     bounds.prove_by_tree(cheap)
     assert cheap.bound >= exact.value
 

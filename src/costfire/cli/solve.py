@@ -8,6 +8,7 @@ from costfire.cli.console import JsonFlag, say, say_json
 from costfire.cli.game_options import GameOptions, OutbreakOptions
 from costfire.cli.graph_options import GraphOptions
 from costfire.cli.outcomes import PlanOption, tell
+from costfire.cli.picture_options import PictureOptions
 from costfire.cli.solve_options import SolveOptions
 
 if TYPE_CHECKING:
@@ -19,6 +20,7 @@ def solve(
     steering: SolveOptions,
     outbreak: OutbreakOptions,
     source: GraphOptions,
+    pictures: PictureOptions,
     target: Annotated[
         float | None, Option(metavar="K", help="Ask only whether K can be saved.")
     ] = None,
@@ -26,7 +28,9 @@ def solve(
     json: JsonFlag = False,
 ) -> None:
     """Find the best plan, with a proven bound. Ctrl-C gives the best so far."""
-    solution = steering.solve(setup.game(source, outbreak), target)
+    game = setup.game(source, outbreak)
+    pictures.check(game)
+    solution = steering.solve(game, target)
     # Told first, so that a file that cannot be written does not lose a long run.
     if json:
         say_json(solution._reported())
@@ -35,6 +39,7 @@ def solve(
         _tell_proof(solution)
     if out:
         solution.save(out)
+    pictures.write(solution)
 
 
 def _tell_proof(solution: "Solution") -> None:

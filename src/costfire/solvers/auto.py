@@ -8,6 +8,7 @@ from costfire.errors import NotApplicable
 from costfire.game.match import OutOfTime
 from costfire.solvers import bounds
 from costfire.solvers.attempt import Attempt
+from costfire.solvers.finish import offer_first_plan
 from costfire.solvers.methods import SPECIAL_CASES, run_method
 from costfire.solvers.treewidth.horizons import is_narrow
 
@@ -25,10 +26,10 @@ _POSITIONS_AN_ITERATION = 20  # of `exhaustive`, in the time of one iteration of
 def run(attempt: Attempt, *, jobs: int, iterations: int | None = None) -> None:
     if _special_case(attempt):
         return
-    if not attempt.settled:
-        bounds.prove_by_tree(attempt)
+    bounds.prove_by_tree(attempt)
     if attempt.settled:
-        attempt.notes.append("Doing nothing, with the infection-tree bound, settles the game.")
+        attempt.notes.append("The game with no defences, and its infection tree, give the answer.")
+        offer_first_plan(attempt, "")
         return
     attempt.notes.append("No special case applies, so search looked for plans.")
     try:
@@ -46,8 +47,8 @@ def run(attempt: Attempt, *, jobs: int, iterations: int | None = None) -> None:
 def _special_case(attempt: Attempt) -> bool:
     for name, shape in SPECIAL_CASES.items():
         with suppress(NotApplicable):
-            run_method(name, attempt)
-            if attempt.settled:
+            run_method(name, attempt.within(attempt.seconds_left / 2))
+            if attempt.value >= attempt.bound:
                 attempt.notes.append(f"{shape}, so {name} solves the game exactly.")
                 attempt.credit(name)
                 return True
@@ -102,7 +103,7 @@ def _prove(attempt: Attempt, iterations: int | None = None) -> None:
             if attempt.idle.burnt > _FEW_TO_ENUMERATE and not _few_burn(attempt):
                 attempt.notes.append("No exact method fits a game of this size and cost.")
                 return
-            exhaustive.search(attempt, (iterations or math.inf) * _POSITIONS_AN_ITERATION)
+            exhaustive.run(attempt, (iterations or math.inf) * _POSITIONS_AN_ITERATION)
 
 
 def _worth_proving(attempt: Attempt, shape: str) -> bool:

@@ -50,6 +50,8 @@ def prove_trivial(attempt: Attempt) -> None:
 
 
 def prove_by_tree(attempt: Attempt) -> None:
+    if attempt.value >= attempt.bound:
+        return
     game, tree = attempt.game, _infection_tree(attempt)
     horizons = {min(horizon, len(tree.levels)) for horizon in _HORIZONS} - {0}
     lost = max((_least_loss(tree, horizon) for horizon in horizons), default=0.0)

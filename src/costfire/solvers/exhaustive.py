@@ -18,7 +18,6 @@ from costfire.arrays import Ints
 from costfire.game.costs.base import HISTORY, TURN
 from costfire.game.engine.layout import BURNING, FOREVER
 from costfire.solvers.attempt import Attempt
-from costfire.solvers.finish import finish_greedily
 from costfire.solvers.prices import ignores_state
 from costfire.solvers.trial import Trial
 from costfire.solvers.worth import Worth
@@ -32,12 +31,6 @@ Move = tuple[list[int], int]  # what to defend, and all the loss once the turn i
 
 def run(attempt: Attempt, positions: float = math.inf) -> None:
     """Stops unsettled after visiting `positions`."""
-    if not attempt.settled:
-        finish_greedily(attempt, attempt.trial(), NAME)
-        search(attempt, positions)
-
-
-def search(attempt: Attempt, positions: float = math.inf) -> None:
     attempt.check_time()
     _Search(attempt).run(positions)
 

@@ -12,6 +12,7 @@ from costfire.game.game import Game
 from costfire.game.match import OutOfTime
 from costfire.solvers import bounds
 from costfire.solvers.attempt import Attempt
+from costfire.solvers.finish import offer_first_plan
 from costfire.solvers.methods import MODULES, SPECIAL_CASES, run_method
 from costfire.solvers.solution import Progress, Solution
 from costfire.solvers.trim import lighter_plans
@@ -91,8 +92,10 @@ def _run(method: str, attempt: Attempt, options: dict[str, Any]) -> None:
     try:
         if method != "auto":
             attempt.notes.append(f"The method {method} was asked for.")
-        if method not in ("auto", *SPECIAL_CASES) and not attempt.settled:
+        if method not in ("auto", *SPECIAL_CASES):
             bounds.prove_by_tree(attempt)
+        if method not in (*_SEARCHING, *SPECIAL_CASES):
+            offer_first_plan(attempt, method)
         run_method(method, attempt, **options)
     finally:
         attempt.stop()  # whatever went wrong here, no thread is left working

@@ -32,11 +32,6 @@ def run(attempt: Attempt) -> None:
             f"{NAME} found no tree decomposition of width {MOST_WIDTH} or less, and the tables "
             "of a wider one would not fit in memory; use the method auto"
         )
-    finish_greedily(attempt, attempt.trial(), NAME)
-    grow(attempt)
-
-
-def grow(attempt: Attempt) -> None:
     prices: list[Ints] = []
     for horizon in count(1):
         if attempt.finished:
