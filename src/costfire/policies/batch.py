@@ -54,7 +54,10 @@ def play_batch(
     non-immune `roots[i]` (shape (trials, roots), as indices) and `seeds[i]`. No cost may hold
     a user's function.
     """
-    lineup = _line_up(game, costs, budgets, policies)
+    # A root that every trial shares needs no price.
+    shared = set.intersection(*map(set, roots.tolist())) if len(roots) else set()
+    never_open = np.array([*game._immune.tolist(), *shared], dtype=np.int64)
+    lineup = _line_up(game, never_open, costs, budgets, policies)
     shape = (len(seeds), len(costs), len(budgets), len(policies))
     traced = (*shape, game.graph.n if trace else 0)
     results = Results(
@@ -70,9 +73,13 @@ def play_batch(
 
 
 def _line_up(
-    game: Game, costs: Sequence[Cost], budgets: Sequence[int], policies: Sequence[Greedy]
+    game: Game,
+    never_open: Ints,
+    costs: Sequence[Cost],
+    budgets: Sequence[int],
+    policies: Sequence[Greedy],
 ) -> _Lineup:
-    programs = [Program(game.graph, game._immune, max(budgets)) for _ in costs]
+    programs = [Program(game.graph, never_open, max(budgets)) for _ in costs]
     tariffs = list(map(compile_cost, costs, programs))
     if any(program.live for program in programs):
         raise TypeError("a cost with a user's function cannot be played in a batch")

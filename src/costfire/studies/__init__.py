@@ -1,0 +1,1 @@
+"""Studies: every graph, trial, cost, budget and policy, played, stored and summed up."""

@@ -1,0 +1,79 @@
+"""Playing tasks on the cores of this machine."""
+
+import os
+import sys
+import threading
+from collections.abc import Generator, Iterator
+from itertools import chain, islice
+from queue import SimpleQueue
+
+from costfire.studies.piece import Played
+from costfire.studies.play import play_task, warm_up
+from costfire.studies.study import Study
+from costfire.studies.tasks import Task
+from costfire.studies.worker import Worker
+
+
+def core_count() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def play_locally(study: Study, tasks: Iterator[Task], jobs: int) -> Generator[Played, None, None]:
+    """Processes, not threads: drawing graphs and users' functions hold Python's lock."""
+    warm_up(study)
+    first = list(islice(tasks, jobs))
+    tasks = chain(first, tasks)
+    builtin = study.compiled.all() and not any(source.code for source in study.sources)
+    if study.spec.timeout is None and (jobs == 1 or (builtin and len(first) == 1)):
+        for task in tasks:
+            yield from play_task(study, task)
+        return
+    workers = [Worker(study) for _ in first]
+    waiting: SimpleQueue[Task | None] = SimpleQueue()
+    news: SimpleQueue[Played | BaseException | None] = SimpleQueue()
+    threads = [
+        threading.Thread(target=_drive, args=(worker, waiting, news), daemon=True)
+        for worker in workers
+    ]
+    try:
+        # A copy of this process is safe only for code that is known to need none of its threads.
+        if builtin and sys.platform == "linux" and threading.active_count() == 1:
+            for worker in workers:
+                worker.fork()
+        for thread in threads:
+            thread.start()
+        unfinished = 0
+        while True:
+            for task in islice(tasks, 8 * len(workers) - unfinished):
+                waiting.put(task)
+                unfinished += 1
+            if not unfinished:
+                break
+            if (message := news.get()) is None:
+                unfinished -= 1
+            elif isinstance(message, BaseException):
+                raise message
+            else:
+                yield message
+    finally:
+        for worker in workers:
+            worker.close()
+            waiting.put(None)
+        for thread in filter(threading.Thread.is_alive, threads):
+            thread.join()
+
+
+def _drive(
+    worker: Worker,
+    waiting: SimpleQueue[Task | None],
+    news: SimpleQueue[Played | BaseException | None],
+) -> None:
+    try:
+        while (task := waiting.get()) is not None:
+            for played in worker.play(task):
+                news.put(played)
+            news.put(None)
+    except BaseException as error:
+        news.put(error)

@@ -1,0 +1,66 @@
+"""`solve` in a study: the line that the policies' gaps are measured from."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from costfire.checks import real_number, split_options, whole_number
+from costfire.errors import CostFireError, unknown
+from costfire.game.game import Game
+from costfire.game.match import OutOfTime
+
+if TYPE_CHECKING:
+    from costfire.solvers.solution import Solution
+
+DEFAULT_ITERATIONS = 20
+_NEARLY = 0.9  # of its time: a solver stops a little early, to tidy its plan
+
+
+@dataclass(frozen=True)
+class Reference:
+    """By default it is limited by work and not by time, so that the table is reproducible."""
+
+    method: str
+    iterations: int | None
+    time_limit: float | None
+
+    @staticmethod
+    def is_named_by(text: str) -> bool:
+        return text.partition(":")[0].strip() == "solve"
+
+    @staticmethod
+    def named(text: str) -> "Reference":
+        from costfire.solvers.methods import MODULES
+
+        options = split_options(text)[1]
+        known = ("method", "iterations", "time_limit")
+        for key in options:
+            if key not in known:
+                raise unknown("option of solve:", key, known)
+        if (method := options.get("method", "auto")) not in MODULES:
+            raise unknown("method", method, MODULES)
+        searches = method in ("auto", "search")
+        iterations = seconds = None
+        if "time_limit" in options:
+            seconds = real_number(options["time_limit"], "solve: time_limit")
+        if "iterations" in options:
+            if not searches:
+                raise CostFireError(f"iterations limits the methods auto and search, not {method}")
+            iterations = whole_number(options["iterations"], "solve: iterations", least=1)
+        elif searches and seconds is None:
+            iterations = DEFAULT_ITERATIONS
+        return Reference(method, iterations, seconds)
+
+    def solve(self, game: Game, timeout: float | None) -> "Solution":
+        from costfire.solvers.solve import solve
+
+        limit = min((each for each in (self.time_limit, timeout) if each is not None), default=None)
+        solution = solve(game, self.method, limit, iterations=self.iterations, jobs=1)
+        if solution.interrupted:
+            raise KeyboardInterrupt
+        if timeout is not None and limit == timeout and solution.seconds >= _NEARLY * timeout:
+            raise OutOfTime
+        return solution
+
+    def __str__(self) -> str:
+        options = (f"{name}={value}" for name, value in vars(self).items() if value is not None)
+        return "solve:" + ",".join(options)

@@ -1,0 +1,187 @@
+"""results.parquet and summary.csv, made from the pieces a part at a time."""
+
+import errno
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from costfire.arrays import Array
+from costfire.files import replacing
+from costfire.game.stored import label_from_json
+from costfire.studies.games import Games
+from costfire.studies.manifest import FORMAT, VERSION
+from costfire.studies.piece import FAILED, OK, STATUS_NAMES, TIMED_OUT
+from costfire.studies.store import RESULTS, SUMMARY, Store
+from costfire.studies.study import Spec, Study
+from costfire.studies.summary import spreadsheet_safe, summarise
+
+if TYPE_CHECKING:
+    import polars as pl
+
+_ROWS_AT_ONCE = 100_000
+_MOST_EXAMPLES = 5
+
+
+@dataclass
+class Trouble:
+    """The games that gave no result."""
+
+    timed_out: int = 0
+    failed: int = 0
+    examples: dict[tuple[int, int], str] = field(default_factory=dict)  # by cost and policy
+
+    def add(self, games: Games) -> None:
+        self.timed_out += int(np.count_nonzero(games.status == TIMED_OUT))
+        self.failed += int(np.count_nonzero(games.status == FAILED))
+        for number, error in sorted(games.errors.items()):
+            if len(self.examples) < _MOST_EXAMPLES:
+                _, cost, _, policy = games.spec.place(number)
+                where = games.spec.describe(games.source, number)
+                self.examples.setdefault((cost, policy), f"{where}: {error}")
+
+    def failures(self, examples: bool = True) -> str:
+        advice = (
+            f"{self.failed:,} game{'s' * (self.failed > 1)} failed, and any others are kept. "
+            "Mend the cause and run the study again."
+        )
+        return "\n".join([advice, *(f"Failed on {x}" for x in self.examples.values() if examples)])
+
+    def timeouts(self) -> str:
+        return (
+            f"{self.timed_out:,} game{'s' * (self.timed_out > 1)} timed out and gave no result; "
+            "a longer timeout plays only those again."
+        )
+
+
+class Tables:
+    """One pass over `results()` also fills `summary()` and `trouble`."""
+
+    def __init__(self, store: Store) -> None:
+        self._store, self._spans = store, store.spans_by_source()
+        self._summaries: list[dict[str, Array]] = []
+        self.trouble = Trouble()
+
+    def results(self, numbered_roots: bool) -> Iterator["pl.DataFrame"]:
+        study = self._store.study
+        step = max(1, _ROWS_AT_ONCE // study.spec.cells)
+        for spans in self._spans:
+            games = Games(self._store, spans)
+            self._summaries.append(summarise(games))
+            self.trouble.add(games)
+            for first in range(0, len(games.status), step):
+                trials = slice(first, min(first + step, len(games.status)))
+                yield _rows(study, games, trials, numbered_roots)
+
+    def summary(self) -> "pl.DataFrame":
+        return summary_of(self._store.study.spec, self._summaries)
+
+    def has_numbered_roots(self) -> bool:
+        """Whether each trial has one root, and its label is an integer."""
+        for source, spans in zip(self._store.study.sources, self._spans, strict=True):
+            # One trial speaks for a generator; other sources may mix their kinds of label.
+            generated = source.draw is not None and source.code is None
+            for span in spans[:1] if generated else spans:
+                for setup in self._store.read(span, whole=False).setups.values():
+                    root, *others = setup.root_labels
+                    if others or type(root) is not int or abs(root) >= 2**63:
+                        return False
+        return True
+
+
+def write_tables(store: Store) -> Trouble:
+    import polars as pl
+    from polars.io.plugins import register_io_source
+
+    tables = Tables(store)
+    parts = tables.results(tables.has_numbered_roots())
+    first = next(parts)
+
+    def source(*_: Any) -> Iterator[pl.DataFrame]:
+        yield first
+        yield from parts
+
+    with replacing(store.folder / RESULTS) as draft, draft.open("wb") as file:
+        try:
+            register_io_source(source, schema=first.schema).sink_parquet(
+                file, row_group_size=_ROWS_AT_ONCE, metadata={FORMAT: str(VERSION)}
+            )
+        except pl.exceptions.PolarsError as error:
+            raise OSError(errno.EIO, str(error)) from error
+    with replacing(store.folder / SUMMARY) as draft:
+        draft.write_bytes(summary_text(tables.summary()).encode())
+    return tables.trouble
+
+
+def summary_of(spec: Spec, parts: list[dict[str, Array]]) -> "pl.DataFrame":
+    """`parts` is what `summarise` gives for each source."""
+    import polars as pl
+
+    source, cell = np.divmod(np.arange(len(parts) * spec.cells), spec.cells)
+    names = pl.DataFrame({"graph": spec.graphs})[source].hstack(_cells(spec)[cell])
+    return names.with_columns(
+        pl.Series(name, np.concatenate([part[name] for part in parts]), nan_to_null=True)
+        for name in parts[0]
+    )
+
+
+def summary_text(summary: "pl.DataFrame") -> str:
+    return spreadsheet_safe(summary).write_csv()
+
+
+def _cells(spec: Spec) -> "pl.DataFrame":
+    import polars as pl
+
+    cost, budget, policy = np.unravel_index(np.arange(spec.cells), spec.shape)
+    return pl.DataFrame(
+        {
+            "cost": pl.Series(spec.costs).gather(cost),
+            "budget": pl.Series(spec.budgets, dtype=pl.Int64).gather(budget),
+            "policy": pl.Series(spec.policies).gather(policy),
+        }
+    )
+
+
+def _rows(study: Study, games: Games, trials: slice, numbered_roots: bool) -> "pl.DataFrame":
+    import polars as pl
+
+    spec, numbers = study.spec, range(trials.start, trials.stop)
+    roots = [
+        labels[0] if numbered_roots else ", ".join(map(str, label_from_json(labels)))
+        for labels in games.roots[trials]
+    ]
+    shared = pl.DataFrame(
+        {
+            "graph": [spec.graphs[games.source]] * len(numbers),
+            "trial": np.array(numbers, dtype=np.int64),
+            "root": roots,
+            "seed": [study.seed(games.source, trial) for trial in numbers],
+        }
+    )
+    status, saved = games.status[trials].ravel(), games.saved[trials]
+    results: dict[str, Array] = {
+        "saved": saved,
+        "burnt": games.vertices[trials, None] - saved,
+        "turns": games.turns[trials],
+        "contained": games.contained(trials),
+    }
+    if games.value is not None:
+        results["value"] = games.value[trials]
+    if games.bound is not None:
+        results["bound"] = games.bound[trials]
+    found = pl.DataFrame(
+        [pl.Series(name, each.ravel(), nan_to_null=True) for name, each in results.items()]
+    )
+    if games.bound is not None:
+        score = pl.col("value" if "value" in results else "saved")
+        found = found.with_columns(optimal=score >= pl.col("bound"))
+    errors = pl.Series("error", dtype=pl.String).extend_constant(None, len(status))
+    if not np.all(status == OK):
+        found = found.select(pl.when(pl.Series(status == OK)).then(pl.all()).name.keep())
+        start = trials.start * spec.cells
+        texts = [games.errors.get(start + at) for at in range(len(status))]
+        errors = pl.Series("error", texts, dtype=pl.String)
+    trial, cell = np.divmod(np.arange(len(status), dtype=np.uint32), spec.cells)
+    last = [pl.Series("status", STATUS_NAMES).gather(status), errors]
+    return shared[trial].hstack(_cells(spec)[cell]).hstack(found).hstack(last)
