@@ -1,8 +1,11 @@
+import logging
 import os
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from costfire.cli import main
 
 settings.register_profile(
     "seeded",
@@ -21,6 +24,21 @@ def shared():
     if not (folder / "networks").is_dir():
         pytest.skip("needs the third-party data in ../shared, or in COSTFIRE_SHARED")
     return folder
+
+
+@pytest.fixture
+def command(capsys, monkeypatch):
+    """Runs `costfire` in this process; returns its status, output and notes."""
+    logger = logging.getLogger("costfire")
+    for name in ("handlers", "propagate", "level"):  # `main` sets them; put them back after
+        monkeypatch.setattr(logger, name, getattr(logger, name))
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as ending:
+            main(list(map(str, arguments)))
+        return ending.value.code, *capsys.readouterr()
+
+    return run
 
 
 def pytest_addoption(parser):

@@ -9,12 +9,14 @@ from costfire.cli.console import JsonFlag, say_json
 from costfire.cli.game_options import GameOptions, OutbreakOptions
 from costfire.cli.graph_options import GraphOptions
 from costfire.cli.outcomes import PlanOption, tell
+from costfire.cli.picture_options import PictureOptions
 
 
 def simulate(
     setup: GameOptions,
     outbreak: OutbreakOptions,
     source: GraphOptions,
+    pictures: PictureOptions,
     policy: Annotated[
         str, Option(metavar="P", help="The policy: keys such as cost/threat, or lookahead.")
     ] = "threat/degree",
@@ -22,9 +24,12 @@ def simulate(
     json: JsonFlag = False,
 ) -> None:
     """Play one game with a policy, turn by turn."""
-    outcome = costfire.simulate(setup.game(source, outbreak), policy)
+    game = setup.game(source, outbreak)
+    pictures.check(game)
+    outcome = costfire.simulate(game, policy)
     if out:
         outcome.save(out)
+    pictures.write(outcome, policy)
     if json:
         say_json(outcome._reported())
     else:
