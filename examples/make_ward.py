@@ -1,0 +1,43 @@
+"""Writes ward.txt: five days of made-up contacts on a hospital ward. Nobody in it is real.
+
+A line is a time in seconds, two people and their two roles, as in the SocioPatterns files.
+"""
+
+import random
+from pathlib import Path
+
+HOUR, DAYS = 3600, 5
+HEADCOUNT = {"PAT": 30, "NUR": 18, "MED": 8, "ADM": 4}
+BAYS = 3
+# Meetings an hour between two people who share a bay; a tenth of that between bays.
+RATES = {
+    ("PAT", "PAT"): 0.01,
+    ("PAT", "NUR"): 0.08,
+    ("PAT", "MED"): 0.03,
+    ("NUR", "NUR"): 0.2,
+    ("NUR", "MED"): 0.08,
+    ("NUR", "ADM"): 0.08,
+    ("MED", "MED"): 0.3,
+    ("MED", "ADM"): 0.05,
+    ("ADM", "ADM"): 0.2,
+}
+
+
+def contacts(seed: int = 0) -> list[tuple[int, int, int, str, str]]:
+    draw = random.Random(seed).random
+    roles = [role for role, count in HEADCOUNT.items() for _ in range(count)]
+    sociability = [0.3 + 2 * draw() ** 2 for _ in roles]
+    hours = [24 * day + hour for day in range(DAYS) for hour in range(7, 20)]
+    rows = []
+    for second, second_role in enumerate(roles):
+        for first, first_role in enumerate(roles[:second]):
+            rate = RATES.get((first_role, second_role), 0) * (0.1 if (first - second) % BAYS else 1)
+            for hour in hours:
+                if draw() < rate * sociability[first] * sociability[second]:
+                    time = hour * HOUR + 20 * int(draw() * HOUR / 20)
+                    rows.append((time, 101 + first, 101 + second, first_role, second_role))
+    return sorted(rows)
+
+
+if __name__ == "__main__":
+    Path("ward.txt").write_text("".join("\t".join(map(str, row)) + "\n" for row in contacts()))
