@@ -1,12 +1,13 @@
 """The studies that come with the package."""
 
 import logging
+import tomllib
 from pathlib import Path
 from typing import Any
 
 from costfire.errors import CostFireError, unknown
 from costfire.graphs.fetch import PAPER_NETWORKS, data_folder
-from costfire.studies.spec import build_study, read_keys
+from costfire.studies.spec import build_study
 from costfire.studies.study import Study
 
 NAMES = ("paper", "theory")
@@ -18,7 +19,7 @@ def bundled_study(name: str, data: Path | None = None, **changes: Any) -> Study:
     """The paper's study takes in those of its two networks that `data` holds."""
     if name not in NAMES:
         raise unknown("study", name, NAMES)
-    keys = read_keys(_HERE / f"{name}.toml")
+    keys = tomllib.loads((_HERE / f"{name}.toml").read_text(encoding="utf-8"))
     keys |= {key: value for key, value in changes.items() if value is not None}
     if name != "paper":
         if data is not None:
