@@ -98,7 +98,8 @@ def test_a_slow_cost_is_not_called_once_time_is_up(method):
 
     game = hard_game(cost=cf.costs.function(slow, depends_on=["vertex", "turn"]))
     solution = cf.solve(game, method, time_limit=0.3)
-    assert len(calls) <= 7 < solution.turns
+    assert len(calls) <= 7
+    assert not solution.optimal
     assert cf.replay(game.replace(cost="uniform"), solution.strategy).saved == solution.saved
 
 

@@ -19,7 +19,7 @@ from costfire.game.record import Schedule
 from costfire.solvers import clock
 from costfire.solvers.trial import Trial
 
-_REPLAY_GRACE = 0.4  # seconds past the deadline in which a user's cost may still price a plan
+_REPLAY_GRACE = 0.4  # seconds past the deadline in which a plan may still be replayed
 
 
 @dataclass
@@ -66,7 +66,8 @@ class Attempt:
         """
         share = copy.copy(self)
         share._whole, share._ends = self, clock.now() + seconds
-        share._until = until or self._until
+        if until is not None:
+            share._until = lambda: until() or self._until()
         return share
 
     @property
@@ -120,6 +121,11 @@ class Attempt:
         return max(0.0, self._end() - clock.now())
 
     @property
+    def overrun(self) -> float:
+        """The seconds since the deadline."""
+        return max(0.0, clock.now() - self._end())
+
+    @property
     def settled(self) -> bool:
         """Whether the question has its answer."""
         if self.target is not None and not self.value < self.target <= self.bound:
@@ -141,6 +147,10 @@ class Attempt:
         """A new match that keeps this deadline, plus `grace` seconds."""
         return Trial(self.game, lambda: self.deadline + grace)
 
+    def last_chance(self, grace: float) -> float:
+        """A `grace` that, with compiled prices, is still to come however late it is now."""
+        return grace if self.game._program.live else grace + self.overrun
+
     def note_draws(self, match: Match) -> None:
         """Remember if a user's cost drew from the seed in a match that is not offered."""
         if match.drew:
@@ -149,7 +159,7 @@ class Attempt:
     def offer(self, plan: Schedule | Outcome, method: str) -> Outcome:
         """Keep a plan if it is the best so far. A schedule is replayed under the rules first.
 
-        Where a user's cost is too slow to finish that, it keeps the turns that were
+        Where the cost is too slow to finish that, it keeps the turns that were
         replayed and raises `OutOfTime`.
         """
         outcome = plan if isinstance(plan, Outcome) else self._replayed(plan, method)
@@ -174,7 +184,7 @@ class Attempt:
         self._standing.found_by = self._standing.proven_by = method
 
     def _replayed(self, schedule: Schedule, method: str) -> Outcome:
-        trial = self.trial(_REPLAY_GRACE if self.game._program.live else math.inf)
+        trial = self.trial(self.last_chance(_REPLAY_GRACE))
         try:
             fault = trial.follow_loosely(schedule)
         except OutOfTime:

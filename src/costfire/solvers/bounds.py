@@ -18,7 +18,9 @@ from costfire.solvers.prices import fixed_prices, prices_on
 NAME = "infection-tree"
 
 _HORIZONS = (1, 2, 4, 8, 16, 32)  # in levels of the tree; the top of the tree bounds it too
-_ROUNDING = 1e-9
+_ROUNDING = 1e-9  # of the total value, which no sum here exceeds unless the bound is void
+_FEW_ARCS = 200_000
+_GRACE = 0.2  # seconds past the deadline in which a bound is still begun
 
 
 class _Level(NamedTuple):
@@ -50,18 +52,22 @@ def prove_trivial(attempt: Attempt) -> None:
 
 
 def prove_by_tree(attempt: Attempt) -> None:
-    if attempt.value >= attempt.bound:
+    game = attempt.game
+    if attempt.value >= attempt.bound or _too_late(attempt):
         return
-    game, tree = attempt.game, _infection_tree(attempt)
-    horizons = {min(horizon, len(tree.levels)) for horizon in _HORIZONS} - {0}
-    lost = max((_least_loss(tree, horizon) for horizon in horizons), default=0.0)
-    if game.values is None:
-        attempt.prove(game.graph.n - len(game._roots) - lost * (1 - _ROUNDING), NAME)
-        return
-    values = np.delete(game.values, game._roots)
-    total = float(values.sum())
-    bound = total - lost + total * _ROUNDING
-    attempt.prove(float(math.floor(bound)) if np.all(values % 1 == 0) else bound, NAME)
+    tree = _infection_tree(attempt)
+    values = np.delete(np.ones(game.graph.n) if game.values is None else game.values, game._roots)
+    total, whole = float(values.sum()), np.all(values == np.floor(values))
+    for horizon in sorted({min(horizon, len(tree.levels)) for horizon in _HORIZONS} - {0}):
+        bound = total - _least_loss(tree, horizon) + total * _ROUNDING
+        attempt.prove(float(math.floor(bound)) if whole else bound, NAME)
+        if _too_late(attempt):
+            return
+
+
+def _too_late(attempt: Attempt) -> bool:
+    takes_long = attempt.game._program.live or len(attempt.game.graph.indices) > _FEW_ARCS
+    return bool(takes_long) and attempt.overrun > _GRACE
 
 
 def _infection_tree(attempt: Attempt) -> _Tree:

@@ -4,12 +4,17 @@ It always leaves a branch that has already lost too much. Other cuts go by what 
 declares:
 
 - without "history", a position is visited once;
-- without "state", and where a defence never does harm, only sets that leave no room for
-  another vertex are tried, among the vertices that can still burn.
+- without "state", only sets that leave no room for another vertex are tried, among the
+  vertices that can still burn.
+
+Once the roots have used up their infectious turns, it matters when each vertex caught fire, and
+a defence can do harm. Up to that turn neither holds, and what has burnt by then stays burnt. So
+the search starts afresh, with fewer cuts, only if a line of play lasts longer.
 """
 
 import math
 from collections.abc import Hashable, Iterator
+from contextlib import suppress
 from itertools import accumulate, count
 
 import numpy as np
@@ -28,28 +33,45 @@ _MEMORY = 400_000_000  # bytes, for the positions seen and again for the current
 
 Move = tuple[list[int], int]  # what to defend, and all the loss once the turn is over
 
+_STEPS_A_POSITION = 128  # in choosing a set, which take as long as a visit
+
+
+class _GivenUp(Exception):
+    """The search has done as much as it may."""
+
+
+class _TimingMatters(Exception):
+    """A line of play has outlasted the roots' infectious turns."""
+
 
 def run(attempt: Attempt, positions: float = math.inf) -> None:
-    """Stops unsettled after visiting `positions`."""
+    """Stops unsettled after the work of visiting `positions`."""
     attempt.check_time()
-    _Search(attempt).run(positions)
+    with suppress(_GivenUp):
+        try:
+            _Search(attempt, positions, timing_matters=False).run()
+        except _TimingMatters:
+            _Search(attempt, positions, timing_matters=True).run()
 
 
 class _Search:
     """Losses are whole numbers of one unit, so that no rounding enters a proof."""
 
-    def __init__(self, attempt: Attempt) -> None:
+    def __init__(self, attempt: Attempt, positions: float, *, timing_matters: bool) -> None:
         self.attempt = attempt
+        self.positions = positions
         self.game = game = attempt.game
         self.worth = Worth(game)
         self.losses, self.unit = self.worth.in_units(np.arange(game.graph.n))
         self.allowance = self._allowance()
         self.seen: set[Hashable] = set()
-        # A vertex that burns sooner may use up its infectious turns before a contact comes.
-        self.timing_matters = not game._arena.plain and game._arena.infectious_turns < FOREVER
-        self.more_is_better = ignores_state(game) and not self.timing_matters
+        self.timing_matters = timing_matters
+        self.last_turn = (
+            FOREVER if timing_matters or game._arena.plain else game._arena.infectious_turns
+        )
+        self.more_is_better = ignores_state(game) and not timing_matters
 
-    def run(self, positions: float) -> None:
+    def run(self) -> None:
         attempt, start = self.attempt, self.attempt.trial()
         longest = _MEMORY // (4000 + 400 * self.game.graph.n) + 1
         line: list[tuple[Trial, Iterator[Move]]] = []
@@ -58,8 +80,9 @@ class _Search:
             if len(line) > longest:
                 attempt.notes.append("The game is too long and too large to try every strategy.")
                 return
-            if (positions := positions - 1) < 0 or attempt.settled:
+            if attempt.settled:
                 return
+            self._work()
             match, moves = line[-1]
             if (move := next(moves, None)) is None:
                 line.pop()
@@ -70,10 +93,18 @@ class _Search:
         unbeaten = self.worth.bound((self.allowance + 1) * self.unit)
         attempt.prove(max(attempt.value, unbeaten), NAME)
 
+    def _work(self) -> None:
+        self.positions -= 1
+        if self.positions < 0:
+            raise _GivenUp
+        self.attempt.check_time()
+
     def _visit(self, match: Trial, loss: int, line: list[tuple[Trial, Iterator[Move]]]) -> None:
         if not match.running:
             self.attempt.offer(match.outcome(), NAME)
             self.allowance = self._allowance()
+        elif match.turn > self.last_turn:
+            raise _TimingMatters
         elif self._is_new(match):
             line.append((match, self._moves(match, loss)))
 
@@ -99,7 +130,7 @@ class _Search:
         prices = match.prices()
         self.attempt.note_draws(match)
         future = match.copy()
-        future.wait(FOREVER if self.more_is_better else match.turn)
+        future.wait(self.last_turn if self.more_is_better else match.turn)
         doomed = future.board.status == BURNING
         threatened = doomed & (future.board.changed_at == match.turn)
         affordable = prices <= self.game._budget
@@ -123,8 +154,8 @@ class _Search:
         for steps in count(1):
             if not pending:
                 return
-            if steps % 4096 == 0:
-                self.attempt.check_time()
+            if steps % _STEPS_A_POSITION == 0:
+                self._work()
             i, size, left, loss, passed = pending.pop()
             del bought[size:]
             if loss > self.allowance or (self.more_is_better and left - total_price[i] >= passed):

@@ -13,7 +13,7 @@ _GRACE = 0.2  # seconds past the deadline in which a first plan may still be mad
 def offer_first_plan(attempt: Attempt, method: str) -> None:
     if attempt.value < attempt.bound:
         with suppress(OutOfTime):
-            finish_greedily(attempt, attempt.trial(_GRACE), method)
+            finish_greedily(attempt, attempt.trial(attempt.last_chance(_GRACE)), method)
 
 
 def finish_greedily(attempt: Attempt, trial: Trial, method: str) -> None:

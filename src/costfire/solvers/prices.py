@@ -2,12 +2,22 @@
 
 from costfire.arrays import Ints
 from costfire.game.costs.base import STATE, TURN
+from costfire.game.engine.layout import FOREVER
+from costfire.game.engine.price import DELAY
 from costfire.game.game import Game
 from costfire.solvers.attempt import Attempt
 
 
 def ignores_state(game: Game) -> bool:
     return STATE not in game.cost.depends_on
+
+
+def first_turn_to_buy(game: Game) -> int:
+    """Before this turn no price can be paid. A delay holds up a sum as it does a product."""
+    if game._tariff.floor > game._budget:
+        return FOREVER
+    code = game._tariff.code
+    return min(FOREVER, int(code[code[:, 0] == DELAY, 1].max(initial=1)))
 
 
 def prices_on(attempt: Attempt, turn: int) -> Ints:

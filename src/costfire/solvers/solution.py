@@ -2,6 +2,7 @@
 
 from typing import Any, Literal, NamedTuple
 
+from costfire.errors import CostFireError
 from costfire.game.outcome import Outcome
 from costfire.solvers.attempt import Attempt
 
@@ -43,10 +44,15 @@ class Solution(Outcome):
     def __init__(self, plan: Outcome, attempt: Attempt, method: str, interrupted: bool) -> None:
         super().__init__(plan.game, plan._record, plan._drew or attempt.drew)
         if attempt.bound < self.value * (1 - _ROUNDING):
-            raise RuntimeError(
-                f"{attempt.proven_by} gave the bound {attempt.bound}, but a plan reaches "
-                f"{self.value}. Either the cost depends on more than it declares, or this is "
-                "a bug in costfire"
+            clash = (
+                f"{attempt.proven_by} gave the bound {attempt.bound}, "
+                f"but a plan reaches {self.value}"
+            )
+            if not plan.game._program.live:
+                raise RuntimeError(f"{clash}; this is a bug in costfire")
+            raise CostFireError(
+                f"{clash}, so the cost {plan.game.cost} depends on more than it declares; "
+                "correct its depends_on, and take any draws from state.rng"
             )
         self.bound = max(self.value, attempt.bound)
         self.optimal = bool(self.bound == self.value)

@@ -92,11 +92,13 @@ def _run(method: str, attempt: Attempt, options: dict[str, Any]) -> None:
     try:
         if method != "auto":
             attempt.notes.append(f"The method {method} was asked for.")
-        if method not in ("auto", *SPECIAL_CASES):
-            bounds.prove_by_tree(attempt)
         if method not in (*_SEARCHING, *SPECIAL_CASES):
             offer_first_plan(attempt, method)
+        if method not in ("auto", *SPECIAL_CASES):
+            bounds.prove_by_tree(attempt)
         run_method(method, attempt, **options)
+        if method in _SEARCHING and not attempt.found_by:
+            offer_first_plan(attempt, "search")
     finally:
         attempt.stop()  # whatever went wrong here, no thread is left working
 
@@ -108,7 +110,7 @@ def _credited(method: str, attempt: Attempt) -> str:
         attempt.target is not None and attempt.bound < attempt.target
     )
     names = [attempt.proven_by] * proof_decides + [attempt.found_by]
-    return next((name for name in names if name in MODULES), method)
+    return next((name for name in names if name in MODULES), "search")
 
 
 def _options(method: object, iterations: object, jobs: object) -> dict[str, Any]:

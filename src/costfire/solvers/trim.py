@@ -9,6 +9,7 @@ from costfire.game.engine.play import LEGAL
 from costfire.game.outcome import Outcome
 from costfire.game.record import Schedule
 from costfire.solvers.attempt import Attempt
+from costfire.solvers.trial import Trial
 
 _GRACE = 0.25  # seconds past the deadline, for a method that has used all its time
 
@@ -16,9 +17,10 @@ _GRACE = 0.25  # seconds past the deadline, for a method that has used all its t
 def lighter_plans(attempt: Attempt, plan: Outcome) -> Iterator[Outcome]:
     """Plans no worse, with ever fewer defences, until none can go or `OutOfTime` is raised."""
     doubts, dropped = _doubts(plan), False
+    grace = attempt.last_chance(_GRACE)
     while doubts:
         doubted = doubts.pop()
-        if (lighter := _without(attempt, plan, doubted)) is not None:
+        if (lighter := _without(attempt.trial(grace), plan, doubted)) is not None:
             plan, dropped = lighter, True
             yield plan
         elif len(doubted) > 1:
@@ -41,10 +43,9 @@ def _doubts(plan: Outcome) -> list[Ints]:
     return [group for group in (exposed, sheltered) if len(group)]
 
 
-def _without(attempt: Attempt, plan: Outcome, vertices: Ints) -> Outcome | None:
+def _without(trial: Trial, plan: Outcome, vertices: Ints) -> Outcome | None:
     schedule = plan._record.schedule()
     kept = ~np.isin(schedule.vertices, vertices)
-    trial = attempt.trial(_GRACE)
     if trial.follow_loosely(Schedule(schedule.vertices[kept], schedule.turns[kept])) != LEGAL:
         return None
     outcome = trial.outcome()

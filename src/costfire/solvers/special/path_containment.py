@@ -1,8 +1,8 @@
 """Theorem 8: steer the fire down a path to the first vertex whose children can all be bought.
 
-Why no plan burns fewer: before that depth no burning vertex's children are affordable, and by
-property 1 buying far vertices in place of near ones buys no more of them. So every level down
-to there loses a vertex. This needs the properties only on the turns that the plan lasts.
+Why no plan burns fewer: before that depth no burning vertex's children are all affordable, and
+by property 1 neither is one vertex from the subtree of each. So on each turn the fire enters a
+subtree that has no defence yet. This needs the properties only on the turns that the plan lasts.
 """
 
 from collections.abc import Iterator
@@ -16,10 +16,12 @@ from costfire.game.costs.builtin import BurningNeighbours, Distance
 from costfire.game.game import Game
 from costfire.game.record import Schedule
 from costfire.solvers.attempt import Attempt
-from costfire.solvers.prices import ignores_state
+from costfire.solvers.prices import first_turn_to_buy, ignores_state
 from costfire.solvers.special.shapes import Tree, rooted_tree
 
 NAME = "path-containment"
+
+_GRACE = 0.4  # seconds past the deadline
 
 
 def run(attempt: Attempt) -> None:
@@ -30,11 +32,8 @@ def run(attempt: Attempt) -> None:
             f"{NAME} is proven only for costs that ignore the state, and for distance and "
             "burning-neighbours; use the method auto"
         )
-    end = int(tree.order[0])
-    for turns, prices in _prices(attempt):
-        if (found := _end_of_path(game, tree, turns, prices)) is not None:
-            end = found
-            break
+    ends = (_end_of_path(game, tree, turns, prices) for turns, prices in _prices(attempt))
+    end = next(end for end in ends if end is not None)  # a leaf, at the latest
     attempt.prove(attempt.offer(_along_path(tree, end), NAME).value, NAME)
 
 
@@ -43,10 +42,14 @@ def _prices(attempt: Attempt) -> Iterator[tuple[range, Ints]]:
 
     On a tree, the allowed costs give these same prices to whatever the fire can still reach.
     """
-    game, trial = attempt.game, attempt.trial(grace=0.5)
+    game, trial = attempt.game, attempt.trial(attempt.last_chance(_GRACE))
     last = attempt.idle.turns + 1
-    steady = not game.cost.depends_on & {STATE, TURN} or game._budget == 0
-    for turn in range(1, last + 1):
+    steady = not game.cost.depends_on & {STATE, TURN}
+    first = min(first_turn_to_buy(game), last + 1)
+    if first > 1:
+        yield range(1, first), np.full(game.graph.n, game._budget + 1)
+        trial.wait(first - 1)
+    for turn in range(first, last + 1):
         prices = np.minimum(trial.prices(), game._budget + 1)
         attempt.note_draws(trial)
         yield range(turn, last + 1 if steady else turn + 1), prices
