@@ -20,6 +20,12 @@ from costfire.policies.lookahead.layout import (
 from costfire.policies.lookahead.rollout import roll
 from costfire.policies.lookahead.shelter import add_shelter
 
+_SHELTERING = 0.06  # the share of candidates with a new shelter, after the opening
+_SHELTER_TURNS = 15  # growing one is about as much work as simulating this many turns
+_DOUBLING = 0.25  # the share with two changes
+_DOUBT = 0.6  # a candidate drops out once it trails by this many standard errors
+_ALIKE = 3  # or once it has made no difference in this many futures
+
 
 @lean_kernel
 def anneal(
@@ -42,15 +48,15 @@ def anneal(
     while stint > 0:
         if not progress.rolling:
             if progress.tried == 0 and progress.judged:
-                if progress.spent >= progress.allowance:
+                if progress.spent >= progress.allowance or progress.best_loss == 0:
                     return False
                 _propose(arena, survey, scratch, search, turns)
             copy_board(board, trial)
         future = (progress.first_future + progress.tried) % progress.futures
         before = trial.tally[0].turns
         last = min(progress.horizon, before + stint)
-        seed, plan = search.seeds[future], plans[CANDIDATE]
-        running = roll(arena, tariff, trial, survey, scratch, plan, seed, last, thorough_until)
+        seeds, plan = search.futures[future], plans[CANDIDATE]
+        running = roll(arena, tariff, trial, survey, scratch, plan, seeds, last, thorough_until)
         played = trial.tally[0].turns - before
         stint -= played
         progress.spent += played
@@ -58,23 +64,8 @@ def anneal(
         progress.rolling = running and last < progress.horizon
         if not progress.rolling:
             loss = _loss(arena, board, trial, survey, scratch, running)
-            _judge(board, trial, survey, search, future, loss)
+            _judge(board, trial, search, future, loss)
     return True
-
-
-@lean_kernel
-def act(
-    arena: Arena,
-    tariff: Tariff,
-    board: Board,
-    survey: Survey,
-    scratch: Scratch,
-    search: Search,
-    last: int,
-) -> bool:
-    """Play the game itself by the best plan, up to turn `last`. Returns whether it goes on."""
-    seed = board.tally[0].turn_seed
-    return roll(arena, tariff, board, survey, scratch, search.plans[BEST], seed, last, last)
 
 
 @inlined
@@ -84,13 +75,13 @@ def _propose(arena: Arena, survey: Survey, scratch: Scratch, search: Search, tur
     plan = search.plans[CANDIDATE]
     done = progress.spent / progress.allowance
     opening = done < progress.opening
-    if opening or chance(progress) < survey.knobs[3]:
+    if opening or chance(progress) < _SHELTERING:
         if chance(progress) < (0.8 if opening else 0.4):
             plan.size = 0
         add_shelter(arena, survey, scratch, search, plan, turns)
-        progress.spent += 10
+        progress.spent += _SHELTER_TURNS
     else:
-        for _ in range(1 + (chance(progress) < survey.knobs[4])):
+        for _ in range(1 + (chance(progress) < _DOUBLING)):
             change(arena, survey, search, plan, turns)
     progress.first_future = pick(progress, progress.futures)
     progress.tolerance = -progress.heat * (1 - done) * math.log(1 - chance(progress))
@@ -102,9 +93,8 @@ def _loss(
 ) -> Any:
     """The value burnt in a rollout, and that at stake if it was cut short."""
     loss = 0.0
-    turns = board.tally[0].turns
     for v in trial.fire[board.tally[0].burnt : trial.tally[0].burnt]:
-        loss += survey.values[v] * (1 - survey.knobs[5] * (trial.changed_at[v] - turns))
+        loss += survey.values[v]
     if running:
         for v in scratch.front[: mark_front(arena, trial, scratch)]:
             loss += scratch.risk[v] * survey.shield[v]
@@ -113,9 +103,7 @@ def _loss(
 
 
 @inlined
-def _judge(
-    board: Board, trial: Board, survey: Survey, search: Search, future: int, loss: float
-) -> None:
+def _judge(board: Board, trial: Board, search: Search, future: int, loss: float) -> None:
     """Take in one rollout of the candidate, and settle its fate if that is clear by now."""
     progress, losses = search.progress[0], search.losses
     losses[CANDIDATE, future] = loss
@@ -123,9 +111,9 @@ def _judge(
     progress.tried += 1
     progress.gain += gain
     progress.squares += gain * gain
-    doubt = survey.knobs[6] * math.sqrt(progress.squares * (1 - progress.tried / progress.futures))
+    doubt = _DOUBT * math.sqrt(progress.squares * (1 - progress.tried / progress.futures))
     behind = progress.gain + progress.tolerance * progress.tried + doubt < -1e-9
-    alike = progress.judged > 0 and progress.squares < 1e-9 and progress.tried >= survey.knobs[7]
+    alike = progress.judged > 0 and progress.squares < 1e-9 and progress.tried >= _ALIKE
     passed = progress.tried == progress.futures and not behind
     if not (behind or alike or passed):
         return

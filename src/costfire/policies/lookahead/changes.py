@@ -2,12 +2,15 @@
 
 from typing import Any
 
+import numpy as np
+
 from costfire.compiled import inlined, routine
 from costfire.game.engine.layout import BURNING, FAR, OPEN, Arena
 from costfire.policies.lookahead.layout import (
     AT_ONCE,
     STYLES,
     THRIFTS,
+    Plan,
     Search,
     Survey,
     Trace,
@@ -18,30 +21,27 @@ from costfire.policies.lookahead.layout import (
 )
 
 _ADD, _SWAP, _DROP, _ADVANCE, _RETREAT, _HURRY, _RESTYLE = range(7)
+_MIX = np.repeat(np.arange(7), [6, 6, 3, 4, 3, 2, 1])  # how often each kind is tried
+_RETIMING = 0.3
 _MOST_ADDED = 8
 
 
 @routine
-def change(arena: Arena, survey: Survey, search: Search, plan: Any, turns: int) -> None:
+def change(arena: Arena, survey: Survey, search: Search, plan: Plan, turns: int) -> None:
     """Change the plan at random. `turns` have been played."""
     progress, trace = search.progress[0], search.trace
-    if chance(progress) < survey.knobs[2]:
+    if chance(progress) < _RETIMING:
         _retime(survey, trace, plan)
-    total = 0.0
-    for k in range(7):
-        total += survey.knobs[10 + k]
-    total *= chance(progress)
-    kind = 0
-    while kind < 6 and total >= survey.knobs[10 + kind]:
-        total -= survey.knobs[10 + kind]
-        kind += 1
-    if progress.trace_burnt == 0 and kind in (_ADD, _SWAP):
+    kind = _MIX[pick(progress, len(_MIX))]
+    needs_defence = kind in (_SWAP, _ADVANCE, _RETREAT)
+    needs_held = kind in (_DROP, _HURRY)
+    if (needs_defence and progress.trace_defended == 0) or (needs_held and plan.size == 0):
+        kind = _ADD
+    if kind in (_ADD, _SWAP) and progress.trace_burnt == 0:
         kind = _RESTYLE
-    elif (progress.trace_defended == 0 and kind in (_SWAP, _ADVANCE, _RETREAT)) or (plan.size == 0 and kind in (_DROP, _HURRY)):
-        kind = _ADD if progress.trace_burnt else _RESTYLE
 
     if kind == _ADD:
-        v = _victim(survey, search, progress.trace_burnt)
+        v = _victim(survey, search)
         soon = trace.changed_at[v] == turns + 1 and chance(progress) < 0.5
         hold(plan, v, AT_ONCE if soon else trace.changed_at[v])
     elif kind == _SWAP:
@@ -63,7 +63,7 @@ def change(arena: Arena, survey: Survey, search: Search, plan: Any, turns: int) 
 
 
 @inlined
-def _retime(survey: Survey, trace: Trace, plan: Any) -> None:
+def _retime(survey: Survey, trace: Trace, plan: Plan) -> None:
     """Make each vertex due when the fire came to it, and let go of those it never came to."""
     kept = 0
     for place in range(plan.size):
@@ -76,20 +76,21 @@ def _retime(survey: Survey, trace: Trace, plan: Any) -> None:
     plan.size = kept
 
 
-@routine
-def _victim(survey: Survey, search: Search, among: int) -> Any:
-    """One of the first `among` vertices to burn; more likely one that is early and shields much."""
+@inlined
+def _victim(survey: Survey, search: Search) -> Any:
+    """A vertex that burnt; more likely one that did so early and shields much."""
     progress, burnt = search.progress[0], search.trace.burnt
-    u = burnt[int(among * chance(progress) ** 2)]
-    v = burnt[int(among * chance(progress))]
+    u = burnt[int(progress.trace_burnt * chance(progress) ** 2)]
+    v = burnt[pick(progress, progress.trace_burnt)]
     return u if survey.shield[u] >= survey.shield[v] else v
 
 
 @inlined
-def _swap(survey: Survey, search: Search, plan: Any, turns: int) -> None:
+def _swap(survey: Survey, search: Search, plan: Plan, turns: int) -> None:
     """Give up one defence for a vertex that burnt about then, and keep the turn's others."""
     progress, trace = search.progress[0], search.trace
     out = trace.defended[pick(progress, progress.trace_defended)]
+    # Early defences matter most, and under chance the later ones differ from future to future.
     for _ in range(1 if progress.futures == 1 else 3):
         other = trace.defended[pick(progress, progress.trace_defended)]
         out = other if trace.changed_at[other] < trace.changed_at[out] else out
@@ -109,12 +110,14 @@ def _swap(survey: Survey, search: Search, plan: Any, turns: int) -> None:
 
 
 @inlined
-def _advance(survey: Survey, search: Search, plan: Any) -> None:
+def _advance(survey: Survey, search: Search, plan: Plan) -> None:
     """Save a defended vertex, or one that burnt late, by holding those that lead to it."""
     progress, trace = search.progress[0], search.trace
     v = trace.defended[pick(progress, progress.trace_defended)]
     if progress.trace_burnt and chance(progress) < 0.25:
-        v = trace.burnt[int(progress.trace_burnt * (1 - chance(progress) ** 2) * 0.999999)]
+        v = trace.burnt[
+            progress.trace_burnt - 1 - int(progress.trace_burnt * chance(progress) ** 2)
+        ]
     release(plan, v)
     added = 0
     for u in survey.in_neighbours[survey.in_starts[v] : survey.in_starts[v + 1]]:
@@ -124,7 +127,7 @@ def _advance(survey: Survey, search: Search, plan: Any) -> None:
 
 
 @inlined
-def _retreat(arena: Arena, search: Search, plan: Any) -> None:
+def _retreat(arena: Arena, search: Search, plan: Plan) -> None:
     """Let a vertex of the wall burn, and hold what lies behind it."""
     progress, trace = search.progress[0], search.trace
     v = trace.defended[pick(progress, progress.trace_defended)]

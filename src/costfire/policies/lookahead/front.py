@@ -7,12 +7,13 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from costfire.compiled import inlined
 from costfire.game.engine.layout import OPEN, Arena, Board
-from costfire.game.engine.spread import threshold_on
+from costfire.game.engine.spread import _first_slot, threshold_on
 from costfire.game.engine.streams import CERTAIN, Bits
 from costfire.policies.lookahead.layout import Scratch
 
 _SHARED = 0.35  # the weight of a neighbour that the fire has another way to
-_DORMANT = 0.02  # the risk from an arc that has no contact on this turn, to that of a sure one
+_DEFERRAL = 4  # how fast the risk from a timed contact falls with the turns until it is due
+_LEAST_RISK = 1e-3  # of an arc that never passes the fire, to that of a usual one
 _NONE, _ONE = np.uint64(0), np.uint64(1)
 
 
@@ -26,16 +27,27 @@ def mark_front(arena: Arena, board: Board, scratch: Scratch) -> Any:
             scratch.risk[board.front[i]] = 1
         return now.front_size
     size = 0
-    least = _DORMANT * max(arena.threshold, 1) / CERTAIN
+    least = _LEAST_RISK * max(arena.threshold, 1) / CERTAIN
     for u in board.active[: now.active_size]:
         for arc in range(arena.starts[u], arena.starts[u + 1]):
             v = arena.neighbours[arc]
             if board.status[v] == OPEN:
                 scratch.front[size] = v
                 size += scratch.risk[v] == 0
-                passing = max(least, threshold_on(arena, arc, now.turns + 1) / CERTAIN)
+                passing = max(least, _urgency(arena, arc, now.turns + 1))
                 scratch.risk[v] += passing * (1 - scratch.risk[v])
     return size
+
+
+@inlined
+def _urgency(arena: Arena, arc: int, turn: int) -> Any:
+    """The chance that an arc passes the fire at its next contact; less if that can wait."""
+    if len(arena.slot_starts) == 0:
+        return threshold_on(arena, arc, turn) / CERTAIN
+    slot = _first_slot(arena, arc, turn)
+    if slot == arena.slot_starts[arc + 1]:
+        return 0.0
+    return arena.thresholds[slot] / CERTAIN / (1 + _DEFERRAL * (arena.slot_turns[slot] - turn))
 
 
 @inlined
@@ -82,12 +94,8 @@ def look_ahead(arena: Arena, board: Board, scratch: Scratch, count: int) -> None
 
 
 @inlined
-def offer_beyond(arena: Arena, board: Board, scratch: Scratch, front_size: int) -> int:
-    """Offer the open vertices one step behind the open front, and return their number."""
-    count = 0
-    for v in scratch.front[:front_size]:
-        board.offers[count] = v
-        count += board.status[v] == OPEN
+def offer_beyond(arena: Arena, board: Board, scratch: Scratch, count: int) -> int:
+    """Replace the offers, which are the open front, by the open vertices one step behind it."""
     if arena.plain and len(arena.rows):
         now = board.tally[0]
         low = high = _NONE

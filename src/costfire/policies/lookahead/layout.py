@@ -5,13 +5,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from costfire.arrays import Array
-from costfire.compiled import inlined
+from costfire.compiled import inlined, routine
 from costfire.game.engine import streams
 
 MOST_HELD = 96
-MOST_FUTURES = 256
+MOST_FUTURES = 2048
 AT_ONCE = -1  # the due turn of a vertex that goes before all others
 STYLES, THRIFTS = 4, 3
+KEPT, FRESH = 0, 1  # a future is two seeds: for draws kept for the game, and for those of a turn
 
 # A plan is a rule for playing any future: buy the held vertices, those due soonest first, and
 # spend what is left near the fire.
@@ -25,6 +26,7 @@ PLAN = np.dtype(
         ("due", np.int32, MOST_HELD),
     ]
 )
+Plan = Any  # one record of that type
 CURRENT, CANDIDATE, BEST = 0, 1, 2
 
 PROGRESS = np.dtype(
@@ -47,7 +49,7 @@ PROGRESS = np.dtype(
         ("gain", np.float64),  # its gains over the current plan on those, summed
         ("squares", np.float64),
         ("tolerance", np.float64),  # the mean loss at which it still passes
-        ("best_loss", np.float64),
+        ("best_loss", np.float64),  # summed over the futures
         ("best_turns", np.float64),  # the mean length of the best plan's rollouts
         ("candidate_turns", np.int64),
         # The rollout in `Trace`.
@@ -64,14 +66,13 @@ class Survey(NamedTuple):
 
     in_starts: Array  # uint32 (n + 1,): the arcs reversed
     in_neighbours: Array  # uint32 (arcs,)
-    values: Array  # float64, scaled to a mean of 1
+    values: Array  # float64, scaled so that 1 is typical
     depth: Array  # int32: steps from the fire through open vertices; 0 with no such path
     reached: Array  # uint32: the vertices with a depth, nearest first
     reach: Array  # int64 (1,): their number
     shield: Array  # float64: a vertex's value, and its share of all that lies behind it
     children: Array  # int32: out-neighbours one step deeper
     pull: Array  # float32 (STYLES, n): what each neighbour kept from the fire is worth
-    knobs: Array
 
 
 class Scratch(NamedTuple):
@@ -95,13 +96,20 @@ class Trace(NamedTuple):
 
 
 class Search(NamedTuple):
+    """All that the annealing keeps from one call to the next."""
+
     progress: Any  # PROGRESS (1,)
     plans: Any  # PLAN (3,)
-    seeds: Array  # uint64 (MOST_FUTURES,): each future's `turn_seed`
+    futures: Array  # uint64 (MOST_FUTURES, 2): the seeds of each
     losses: Array  # float64 (2, MOST_FUTURES): of the current plan and of the candidate
     trace: Trace
     joined: Array  # int32 (n,): all zero between shelters
     strain: Array  # float32 (n,)
+
+
+def new_plan() -> Plan:
+    """The plan that holds nothing, and so spends all near the fire."""
+    return np.zeros(1, PLAN)[0]
 
 
 def new_scratch(n: int) -> Scratch:
@@ -119,7 +127,7 @@ def new_search(n: int) -> Search:
     return Search(
         progress=np.zeros(1, PROGRESS),
         plans=np.zeros(3, PLAN),
-        seeds=np.zeros(MOST_FUTURES, np.uint64),
+        futures=np.zeros((MOST_FUTURES, 2), np.uint64),
         losses=np.zeros((2, MOST_FUTURES)),
         trace=Trace(*(np.empty(n, kind) for kind in (np.uint8, np.int32, np.uint32, np.uint32))),
         joined=np.zeros(n, np.int32),
@@ -139,8 +147,8 @@ def pick(progress: Any, count: int) -> int:
     return int(chance(progress) * count)
 
 
-@inlined
-def hold(plan: Any, vertex: int, due: int) -> None:
+@routine
+def hold(plan: Plan, vertex: int, due: int) -> None:
     """Put a vertex in the plan if there is room, or change its due turn."""
     place = _place(plan, vertex)
     if place < MOST_HELD:
@@ -148,8 +156,8 @@ def hold(plan: Any, vertex: int, due: int) -> None:
         plan.size = max(plan.size, place + 1)
 
 
-@inlined
-def release(plan: Any, vertex: int) -> None:
+@routine
+def release(plan: Plan, vertex: int) -> None:
     place = _place(plan, vertex)
     if place < plan.size:
         plan.size -= 1
@@ -157,7 +165,7 @@ def release(plan: Any, vertex: int) -> None:
 
 
 @inlined
-def _place(plan: Any, vertex: int) -> int:
+def _place(plan: Plan, vertex: int) -> int:
     place = 0
     while place < plan.size and plan.held[place] != vertex:
         place += 1

@@ -1,147 +1,163 @@
-"""One game's look-ahead: how the effort is shared among turns, futures and rounds."""
+"""One game's look-ahead: how the effort is shared among turns, futures and searches."""
 
 import math
-import time
+from typing import NamedTuple
 
 import numpy as np
 
-from costfire.arrays import Array
-from costfire.game.engine import price, streams
-from costfire.game.engine.layout import FOREVER, OPEN, Tariff
-from costfire.game.match import Match, OutOfTime
-from costfire.policies.lookahead import layout
-from costfire.policies.lookahead.anneal import act, anneal
-from costfire.policies.lookahead.layout import BEST, CANDIDATE, MOST_FUTURES
-from costfire.policies.lookahead.survey import KNOBS, new_survey, take_survey
+from costfire.game.match import Match
+from costfire.policies.lookahead.futures import real_future
+from costfire.policies.lookahead.layout import Plan, new_plan
+from costfire.policies.lookahead.rollout import roll
+from costfire.policies.lookahead.weigher import Weigher
 
-KNOBS[:8] = 0.35, 0.7, 0.3, 0.05, 0.25, 0.0, 0.5, 3
-KNOBS[10:17] = 3, 3, 1.5, 2, 1.5, 1, 0.4
-P = dict(
-    first=0.35,
-    first_exact=0.7,
-    later=2.0,
-    k=0.25,
-    rounds=1,
-    rounds_exact=5,
-    heat=0.1,
-    heat_exact=0.7,
-    opening=0.15,
-    polish=0.3,
-)
-
-_STINT_WORK = 5_000_000  # vertices and arcs visited between looks at the clock, at most
-_LEAST_ALLOWANCE = 16
 _SHORTEST_HORIZON, _LONGEST_HORIZON = 6, 128
+_LEAST_ROLLOUTS = 8  # with fewer, a search is not worth starting
+_PATIENCE = 32  # turns with nothing affordable, after which it looks less and less often
+_RESTARTS, _AGREEING = 8, 3
+_POLISH = 0.3  # the share of a search that only refines its best plan
+_OPENING = 0.15  # the share that only tries new shelters
+_SPRINT_TURNS, _SPRINT_SHARE = 10, 0.25
+
+
+class _Temper(NamedTuple):
+    """The more that luck decides, the more futures a plan must meet before it is believed."""
+
+    first_share: float  # of the effort, for the turn that chooses among whole plans
+    heat: float  # in vertices of typical value
+    breadth: float  # futures in a search, over the square root of its rollouts
+    checking: float  # the share of a turn's effort that goes to new futures
+    margin: float  # the standard errors by which a new plan must lead on those
+
+
+_NO_LUCK = _Temper(first_share=0.35, heat=1.0, breadth=0, checking=0, margin=0)
+_LUCK_IN_PRICES = _Temper(first_share=0.35, heat=0.15, breadth=0.3, checking=0.3, margin=0.5)
+_LUCK_IN_SPREAD = _Temper(first_share=0.15, heat=0, breadth=1.2, checking=0.4, margin=1.0)
 
 
 class Planner:
-    """Plays one match, and simulates about `effort` turns in all to choose its moves."""
+    """Plays one match, and simulates up to about `effort` turns in all to choose its moves.
 
-    def __init__(self, match: Match, effort: int) -> None:
-        game = match.game
+    `seed` fixes its own samples, and has no bearing on the game's draws.
+    """
+
+    def __init__(self, match: Match, effort: int, seed: int) -> None:
         self.match = match
-        self.trial = match.copy()
-        self.left = effort
-        self.horizon = min(max(effort // 100, _SHORTEST_HORIZON), _LONGEST_HORIZON)
-        self.survey = new_survey(game)
-        self.scratch = layout.new_scratch(game.graph.n)
-        self.search = layout.new_search(game.graph.n)
-        self.progress = self.search.progress[0]
-        self.live = game._program.live
-        self.stint = max(1, _STINT_WORK // (game.graph.n + len(game.graph.indices)))
-        self.uncertain = game._contagion.random or _redraws(game._tariff)
-        self.expected_turns = 0.0  # still to come, by the last search; 0 before the first
+        self.effort = effort
+        self.weigher = Weigher(match, seed)
+        self.horizon = min(max(effort // 200, _SHORTEST_HORIZON), _LONGEST_HORIZON)
+        self.plan = new_plan()
+        self.length = 0.0  # of the plan's rollouts, as last seen; 0 before the first
+        self.settled = False  # the whole game is planned
+
+    @property
+    def left(self) -> int:
+        return max(self.effort - self.weigher.spent, 0)
+
+    @property
+    def temper(self) -> _Temper:
+        if self.weigher.certain:
+            return _NO_LUCK
+        return _LUCK_IN_SPREAD if self.match.game._contagion.random else _LUCK_IN_PRICES
 
     def play(self) -> None:
-        match = self.match
-        take_survey(match.game._arena, match.board, self.survey)
-        wait = 1
-        while match.running and self.left >= _LEAST_ALLOWANCE:
-            if match.prices().min() <= match.game._budget:
-                self._plan()
-            match.run(self._act, match.turn + wait - 1)
+        match, barren = self.match, 0
+        while match.running and not self.settled and self.left > _LEAST_ROLLOUTS * self.length:
+            prices = match.prices()
+            if prices.min() <= match.game._budget:
+                barren = 0
+                self.weigher.catch_up(prices)
+                self._drop_the_past()
+                self._think()
+            else:
+                barren += 1
+            match.run(self._act, match.turn + barren // _PATIENCE)
         match.run(self._act)
 
     def _act(self, last: int) -> bool:
-        match = self.match
-        arena, tariff = match.game._arena, match.tariff()
-        return act(arena, tariff, match.board, self.survey, self.scratch, self.search, last)
+        """Play the game itself by the plan, up to turn `last`."""
+        match, weigher = self.match, self.weigher
+        position = match.game._arena, match.tariff(), match.board, weigher.survey, weigher.scratch
+        return roll(*position, self.plan, real_future(match), last, last)
 
-    def _plan(self) -> None:
-        """Improve the best plan with this turn's share of the effort."""
-        match, progress, plans = self.match, self.progress, self.search.plans
-        first = not self.expected_turns
-        if self.uncertain:
-            share = P["first"] if first else min(0.5, P["later"] / (self.expected_turns + 1))
-        else:
-            share = P["first_exact"] if first else min(0.5, P["later"] / (self.expected_turns + 1))
-        allowance = max(_LEAST_ALLOWANCE, int(self.left * share))
-        self._refresh()
-        rollouts = allowance / (self.expected_turns or 6)
-        futures = min(MOST_FUTURES, 2 + int(P["k"] * math.sqrt(rollouts))) if self.uncertain else 1
-        self.search.seeds[:futures] = sample_futures(match, futures)
-        progress["futures"], progress["best_loss"] = futures, math.inf
-        progress["horizon"] = min(match.turn - 1 + self.horizon, FOREVER)
-        progress["key"] = streams.derive(match.game.seed, streams.LOOKAHEAD, match.turn)
-        progress["may_idle"] = bool(self.live)
-        heat = P["heat"] if self.uncertain else P["heat_exact"]
-        rounds = int(P["rounds" if self.uncertain else "rounds_exact"]) if first else 1
-        start = plans[BEST].copy()
-        for _ in range(rounds):
-            plans[CANDIDATE] = start
-            self._round(
-                int(allowance * (1 - P["polish"]) / rounds),
-                heat,
-                P["opening"] * (1 if first else 0.5),
-            )
-        plans[CANDIDATE] = plans[BEST]
-        self._round(int(allowance * P["polish"]), heat / 3, 0)
-        self.expected_turns = max(float(progress["best_turns"]) - 1, 1)
-
-    def _refresh(self) -> None:
-        """Bring the survey and the plan up to this turn."""
-        match, plan = self.match, self.search.plans[BEST]
-        pull, children = self.survey.pull.copy(), self.survey.children.copy()
-        take_survey(match.game._arena, match.board, self.survey)
-        if not self.uncertain:
-            # The plan must mean what it meant, so that it can only improve from turn to turn.
-            self.survey.pull[:], self.survey.children[:] = pull, children
+    def _drop_the_past(self) -> None:
+        """Let go of the vertices that are no longer open, or that the fire cannot get to."""
+        plan = self.plan
         held, due = plan["held"][: plan["size"]], plan["due"][: plan["size"]]
-        kept = np.flatnonzero(match.board.status[held] == OPEN)
+        kept = np.flatnonzero(self.weigher.survey.depth[held])
         held[: len(kept)], due[: len(kept)], plan["size"] = held[kept], due[kept], len(kept)
 
-    def _round(self, allowance: int, heat: float, opening: float) -> None:
-        """Anneal from the candidate plan."""
-        match, progress = self.match, self.progress
-        progress["allowance"], progress["heat"], progress["opening"] = allowance, heat, opening
-        progress["spent"] = progress["judged"] = progress["tolerance"] = 0
-        boards = match.board, self.trial.board
-        rest = self.survey, self.scratch, self.search, 1 if self.live else self.stint
-        while anneal(match.game._arena, self._tariff(), *boards, *rest):
-            if time.monotonic() > match.deadline:
-                raise OutOfTime
-        self.left -= int(progress["spent"])
+    def _think(self) -> None:
+        weigher, first = self.weigher, not self.length
+        if first:
+            # One rollout tells how long the game is, and whether a user's cost makes draws.
+            weigher.sample(1, self.horizon)
+            weigher.measure(self.plan)
+            self._adopt(self.plan)
+            if self.match.game._arena.plain and self.length >= min(2 * _SPRINT_TURNS, self.horizon):
+                self._sprint(self.left * _SPRINT_SHARE)
+        if weigher.certain and self.length < self.horizon:
+            self._plan_to_the_end(self.left)
+            self.settled = weigher.certain and self.length < self.horizon
+        else:
+            share = self.temper.first_share if first else min(0.5, 2 / self.length)
+            allowance = max(self.left * share, min(_LEAST_ROLLOUTS * self.length, self.left))
+            self._revise(allowance, _OPENING if first else _OPENING / 2)
 
-    def _tariff(self) -> Tariff:
-        """The cost on the next turn to be simulated. Every rollout starts at the real prices."""
-        tariff = self.match.tariff()
-        if not (self.live and self.progress["rolling"]):
-            return tariff
-        tables = tariff.tables.copy()
-        for row, purpose, fill in self.live:
-            state = self.trial.state(purpose)
-            tables[row] = fill(state)
-            self.uncertain = self.uncertain or "rng" in vars(state)
-        return tariff._replace(tables=tables)
+    def _sprint(self, allowance: float) -> None:
+        """Try to shut a long fire in at once, which its slow full rollouts would seldom find."""
+        weigher, temper = self.weigher, self.temper
+        checking = allowance * temper.checking
+        weigher.sample(2 + temper.breadth * math.sqrt(allowance / _SPRINT_TURNS), _SPRINT_TURNS)
+        with weigher.narrowing_the_front():
+            found = weigher.improve(self.plan, allowance - checking, _NO_LUCK.heat)
+        self._check(found, checking)
 
+    def _plan_to_the_end(self, allowance: float) -> None:
+        """Anneal from the same plan several times, until a few rounds agree."""
+        weigher, each, heat = self.weigher, allowance / _RESTARTS, _NO_LUCK.heat
+        weigher.sample(1, self.horizon)
+        best = self.plan
+        losses: list[float] = []
+        while len(losses) < _RESTARTS and losses.count(min(losses, default=0)) < _AGREEING:
+            found = weigher.improve(self.plan, each * (1 - _POLISH), heat, _OPENING)
+            if not weigher.certain:  # a user's cost has made its first draw
+                return
+            if weigher.loss < min(losses, default=math.inf):
+                best = found
+            losses.append(weigher.loss)
+        self._adopt(weigher.improve(best, each * _POLISH * len(losses), heat / 3))
 
-def sample_futures(match: Match, count: int) -> Array:
-    """Seeds to stand in for the board's `turn_seed`, and which owe nothing to it."""
-    key = streams.derive(match.game.seed, streams.LOOKAHEAD, match.turn, 0)
-    return np.array([streams.derive(key, i) for i in range(count)], dtype=np.uint64)
+    def _revise(self, allowance: float, opening: float) -> None:
+        weigher, temper = self.weigher, self.temper
+        checking = allowance * temper.checking
+        searching = allowance - checking
+        weigher.sample(2 + temper.breadth * math.sqrt(searching / self.length), self.horizon)
+        found = weigher.improve(self.plan, searching * (1 - _POLISH), temper.heat, opening)
+        found = weigher.improve(found, searching * _POLISH, temper.heat / 3)
+        if weigher.certain:
+            self._adopt(found)
+        else:
+            self._check(found, checking)
 
+    def _check(self, found: Plan, allowance: float) -> None:
+        """Choose among no plan, the old one and the one found, on futures that none has met.
 
-def _redraws(tariff: Tariff) -> bool:
-    """Whether any built-in part of the cost is drawn afresh on each turn."""
-    drawn = (price.HESITANCY, price.RANGE, price.THREAT)
-    return any(line[0] in drawn and line[3] > 0 for line in tariff.code.tolist())
+        A search fits its plan to the luck of the futures that it saw.
+        """
+        weigher = self.weigher
+        rivals = [(self.plan, 0.0), (found, self.temper.margin)]
+        weigher.sample(max(allowance / self.length / (len(rivals) + 1), 2), self.horizon)
+        losses = weigher.measure(new_plan())
+        self._adopt(new_plan())
+        for plan, margin in rivals:
+            if plan == self.plan:
+                continue
+            gains = losses - (measured := weigher.measure(plan))
+            if gains.sum() >= margin * gains.std() * math.sqrt(len(gains)):
+                losses = measured
+                self._adopt(plan)
+
+    def _adopt(self, plan: Plan) -> None:
+        """Follow the plan that the weigher last measured or returned."""
+        self.plan, self.length = plan, self.weigher.length

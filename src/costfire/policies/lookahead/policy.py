@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from costfire.checks import split_options, whole_number
 from costfire.errors import CostFireError, unknown
+from costfire.game.engine import streams
 from costfire.game.game import Game
 from costfire.game.match import Match
 from costfire.policies.base import Policy
@@ -11,9 +12,9 @@ from costfire.policies.base import Policy
 NAME = "lookahead"
 MOST_EFFORT = 10**12
 
-_EFFORT = 150_000
+_EFFORT = 80_000
 _EFFORT_IN_PYTHON = 3_000  # each simulated turn calls the user's cost function
-_WORK = 2 * 10**9  # a simulated turn may visit every vertex and arc
+_WORK = 4 * 10**9  # a simulated turn may visit every vertex and arc
 _WORK_IN_PYTHON = 3 * 10**6
 
 
@@ -42,7 +43,8 @@ class Lookahead(Policy):
     def play(self, match: Match) -> None:
         from costfire.policies.lookahead.planner import Planner
 
-        Planner(match, self.effort or default_effort(match.game)).play()
+        seed = streams.derive(match.game.seed, streams.LOOKAHEAD)
+        Planner(match, self.effort or default_effort(match.game), seed).play()
 
     def __str__(self) -> str:
         return NAME if self.effort is None else f"{NAME}:effort={self.effort}"

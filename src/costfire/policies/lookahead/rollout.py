@@ -5,14 +5,13 @@ from typing import Any
 import numpy as np
 
 from costfire.arrays import Array
-from costfire.compiled import inlined, routine
+from costfire.compiled import inlined, lean_kernel, routine
 from costfire.game.engine.choose import offer_all
 from costfire.game.engine.layout import OPEN, UNPAYABLE, Arena, Board, Tariff
 from costfire.game.engine.price import price
 from costfire.game.engine.spread import defend, is_running, spread
-from costfire.game.engine.streams import Bits
 from costfire.policies.lookahead import front
-from costfire.policies.lookahead.layout import AT_ONCE, Scratch, Survey
+from costfire.policies.lookahead.layout import AT_ONCE, FRESH, KEPT, Plan, Scratch, Survey
 
 # A turn's budget goes to these groups of vertices, one after the other.
 _HELD, _FRONT, _BEYOND, _ANY = range(4)
@@ -20,15 +19,15 @@ _FEW_PICKS = 16  # up to here, a scan for each pick beats a heap
 _TINY = 1e-6
 
 
-@routine
+@lean_kernel
 def roll(
     arena: Arena,
     tariff: Tariff,
     board: Board,
     survey: Survey,
     scratch: Scratch,
-    plan: Any,
-    future: Bits,
+    plan: Plan,
+    future: Array,
     last: int,
     thorough_until: int,
 ) -> bool:
@@ -39,11 +38,33 @@ def roll(
     """
     now = board.tally[0]
     front.note_shut(arena, board, scratch)
+    # The move is spelt out here because each level of calls compiles all below it once more.
     while now.turns < last:
-        if now.turns + 1 != plan.idle_turn:
-            groups = _ANY + 1 if now.turns < thorough_until else _ANY
-            _move(arena, tariff, board, survey, scratch, plan, groups)
-        now.turn_seed = future
+        left = 0 if now.turns + 1 == plan.idle_turn else now.budget
+        threatened = scratch.front[: front.mark_front(arena, board, scratch)]
+        for group in range(_ANY + 1 if now.turns < thorough_until else _ANY):
+            if left < tariff.floor:
+                break
+            if group == _HELD:
+                count = _offer_held(board, scratch, plan)
+            elif group == _ANY:
+                count = offer_all(board)
+            else:
+                count = _offer_open(board, threatened)
+                if count == 0:  # the fire is shut in
+                    break
+                if group == _BEYOND:
+                    count = front.offer_beyond(arena, board, scratch, count)
+            if count:
+                price(arena, tariff, board, count, group == _FRONT)
+                if group == _HELD:
+                    _rank_held(board, scratch, plan, count)
+                else:
+                    _rank_others(arena, board, survey, scratch, plan, group, count)
+                left = _buy(board, scratch, count, left, tariff.floor)
+        for v in threatened:
+            scratch.risk[v] = 0
+        now.seed, now.turn_seed = future[KEPT], future[FRESH]
         spread(arena, board)
         if not is_running(arena, board):
             return False
@@ -51,57 +72,27 @@ def roll(
 
 
 @inlined
-def _move(
-    arena: Arena,
-    tariff: Tariff,
-    board: Board,
-    survey: Survey,
-    scratch: Scratch,
-    plan: Any,
-    groups: int,
-) -> None:
-    left = board.tally[0].budget
-    front_size = front.mark_front(arena, board, scratch)
-    for group in range(groups):
-        if left < tariff.floor:
-            break
-        count = 0
-        if group == _HELD:
-            for place in range(plan.size):
-                if board.status[plan.held[place]] == OPEN:
-                    board.offers[count], scratch.ahead[count] = plan.held[place], plan.due[place]
-                    count += 1
-        elif group == _FRONT:
-            for v in scratch.front[:front_size]:
-                board.offers[count] = v
-                count += board.status[v] == OPEN
-        elif group == _BEYOND:
-            if _is_closed(board, scratch.front[:front_size]):
-                break
-            count = front.offer_beyond(arena, board, scratch, front_size)
-        else:
-            count = offer_all(board)
-        if count:
-            price(arena, tariff, board, count, group == _FRONT)
-            if group == _HELD:
-                _rank_held(board, scratch, plan, count)
-            else:
-                _rank_others(arena, board, survey, scratch, plan, group, count)
-            left = _buy(board, scratch, count, left, tariff.floor)
-    for v in scratch.front[:front_size]:
-        scratch.risk[v] = 0
+def _offer_held(board: Board, scratch: Scratch, plan: Plan) -> int:
+    """`scratch.ahead` is free until the front is ranked, and carries the due turns."""
+    count = 0
+    for place in range(plan.size):
+        if board.status[plan.held[place]] == OPEN:
+            board.offers[count], scratch.ahead[count] = plan.held[place], plan.due[place]
+            count += 1
+    return count
 
 
 @inlined
-def _is_closed(board: Board, vertices: Array) -> bool:
-    still_open = 0
+def _offer_open(board: Board, vertices: Array) -> int:
+    count = 0
     for v in vertices:
-        still_open += board.status[v] == OPEN
-    return still_open == 0
+        board.offers[count] = v
+        count += board.status[v] == OPEN
+    return count
 
 
 @inlined
-def _rank_held(board: Board, scratch: Scratch, plan: Any, count: int) -> None:
+def _rank_held(board: Board, scratch: Scratch, plan: Plan, count: int) -> None:
     """What cannot wait goes first; the rest trade their time to spare against their price."""
     turn = board.tally[0].turns + 1
     for i in range(count):
@@ -119,7 +110,7 @@ def _rank_held(board: Board, scratch: Scratch, plan: Any, count: int) -> None:
 
 @inlined
 def _rank_others(
-    arena: Arena, board: Board, survey: Survey, scratch: Scratch, plan: Any, group: int, count: int
+    arena: Arena, board: Board, survey: Survey, scratch: Scratch, plan: Plan, group: int, count: int
 ) -> None:
     """The most worth for the price goes first."""
     pull = survey.pull[plan.style]

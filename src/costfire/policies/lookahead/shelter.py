@@ -1,12 +1,11 @@
 """Growing a region whose wall could be bought before the fire gets to it."""
 
-from typing import Any
-
 from costfire.arrays import Array
 from costfire.compiled import inlined, routine
 from costfire.game.engine.layout import FAR, Arena
 from costfire.policies.lookahead.layout import (
     MOST_HELD,
+    Plan,
     Scratch,
     Search,
     Survey,
@@ -21,7 +20,7 @@ _DEPTHS = 32  # a vertex any deeper is taken to be due at this depth
 
 @routine
 def add_shelter(
-    arena: Arena, survey: Survey, scratch: Scratch, search: Search, plan: Any, turns: int
+    arena: Arena, survey: Survey, scratch: Scratch, search: Search, plan: Plan, turns: int
 ) -> None:
     """Hold the wall of the best region met while growing one from a random vertex.
 
@@ -36,7 +35,7 @@ def add_shelter(
     # The vertices that a turn can buy: about as many as in the trace, or fewer by bad luck.
     pace = progress.trace_defended / max(progress.trace_turns - 0.5, 1.0)
     luck = chance(progress)
-    pace *= 0.9 + 0.5 * luck if progress.futures == 1 else survey.knobs[0] + survey.knobs[1] * luck
+    pace *= 0.9 + 0.5 * luck if progress.futures == 1 else 0.35 + 0.7 * luck
     widest = min(MOST_HELD, 2 * pace * deepest + 6)
     offset, noise = 4 * chance(progress) ** 2, 0.5 * chance(progress)
 

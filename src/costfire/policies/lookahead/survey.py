@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from costfire.arrays import frozen
+from costfire.arrays import Floats, frozen
 from costfire.compiled import lean_kernel
 from costfire.game.engine.layout import OPEN, Arena, Board
 from costfire.game.game import Game
 from costfire.policies.lookahead.layout import STYLES, Survey
 
-KNOBS = np.zeros(24)
+_WIDEST_RATIO = 1e12  # keeps sums of scaled values within single precision
 
 
 def new_survey(game: Game) -> Survey:
@@ -18,31 +18,37 @@ def new_survey(game: Game) -> Survey:
     if graph.directed:
         reverse = graph.to_scipy().tocsc()
         starts, neighbours = frozen(reverse.indptr, np.uint32), frozen(reverse.indices, np.uint32)
-    values = np.ones(n)
-    if game.values is not None:
-        values = game.values / (game.values.mean() or 1)
     return Survey(
         in_starts=starts,
         in_neighbours=neighbours,
-        values=values,
+        values=np.ones(n) if game.values is None else _scaled(game.values),
         depth=np.zeros(n, np.int32),
         reached=np.empty(n, np.uint32),
         reach=np.zeros(1, np.int64),
         shield=np.zeros(n),
         children=np.zeros(n, np.int32),
         pull=np.zeros((STYLES, n), np.float32),
-        knobs=KNOBS,
     )
+
+
+def _scaled(values: Floats) -> Floats:
+    """By the median, so that one precious vertex does not make all others look worthless."""
+    positive = values[values > 0]
+    if not len(positive):
+        return values.copy()
+    return values / max(float(np.median(positive)), float(positive.max()) / _WIDEST_RATIO)
 
 
 @lean_kernel
 def take_survey(arena: Arena, board: Board, survey: Survey) -> None:
+    """Search outwards from the fire, then hand each vertex's shield back to its parents."""
     depth, reached, parents = survey.depth, survey.reached, board.work
     depth[:] = 0
-    burnt = board.tally[0].burnt
+    now = board.tally[0]
+    sources = board.fire[: now.burnt] if arena.plain else board.active[: now.active_size]
     size = head = 0
-    while head < burnt + size:
-        u = board.fire[head] if head < burnt else reached[head - burnt]
+    while head < len(sources) + size:
+        u = sources[head] if head < len(sources) else reached[head - len(sources)]
         head += 1
         for v in arena.neighbours[arena.starts[u] : arena.starts[u + 1]]:
             if board.status[v] == OPEN and depth[v] == 0:
@@ -60,6 +66,7 @@ def take_survey(arena: Arena, board: Board, survey: Survey) -> None:
                 behind += survey.shield[v] / parents[v]
                 whole += survey.shield[v]
         survey.shield[u], survey.children[u] = survey.values[u] + behind, children
+        # The styles: a blend, then by what lies behind, by neighbours alone, and by own value.
         typical = whole / children if children else 1.0
         survey.pull[0, u] = 2 * np.sqrt(typical)
         survey.pull[1, u] = typical

@@ -1,0 +1,52 @@
+"""What the policy may know of a game's draws, and its own samples of the rest."""
+
+import numpy as np
+
+from costfire.arrays import Array, Ints
+from costfire.game.costs.base import VERTEX
+from costfire.game.engine import price
+from costfire.game.engine.layout import UNPAYABLE
+from costfire.game.game import Game
+from costfire.game.match import Match
+from costfire.policies.lookahead.layout import KEPT
+
+
+def real_future(match: Match) -> Array:
+    """The game's own seeds, for playing the game itself."""
+    now = match.board.tally[0]
+    return np.array([now["seed"], now["turn_seed"]], dtype=np.uint64)
+
+
+def sample_futures(match: Match, key: int, count: int, kept_are_shown: bool) -> Array:
+    """Futures of shape (count, 2). Of the game's draws they share only what prices have shown."""
+    seeds = np.arange(count, dtype=np.uint64) + np.uint64(key)
+    futures = np.column_stack([seeds, seeds])
+    if kept_are_shown:
+        futures[:, KEPT] = real_future(match)[KEPT]
+    return futures
+
+
+def draws_each_turn(game: Game) -> bool:
+    """Whether the spread or a built-in part of the cost does. A user's function may too."""
+    return game._contagion.random or any(purpose > 0 for purpose in _purposes(game))
+
+
+def shows_kept_draws(game: Game, prices: Ints) -> bool:
+    """Whether these prices, of the vertices at stake, tell all that the kept draws will do.
+
+    Sums and products rise strictly with each part, so a finite price gives away its only random
+    part. A threat of 1 hides its draw, but stays 1 as the fire comes nearer.
+    """
+    purposes = _purposes(game)
+    if all(purpose > 0 for purpose in purposes):
+        return True
+    if game._program.live:
+        return False
+    never_change = game.cost.depends_on <= {VERTEX}
+    return never_change or (len(purposes) == 1 and bool(prices.max() < UNPAYABLE))
+
+
+def _purposes(game: Game) -> list[int]:
+    """One for each random part of the cost; negative where its draws are kept."""
+    drawn = (price.HESITANCY, price.RANGE, price.THREAT)
+    return [line[3] for line in game._tariff.code.tolist() if line[0] in drawn and line[3]]

@@ -1,0 +1,113 @@
+"""Judging and improving plans from one match's present position."""
+
+import math
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from costfire.arrays import Floats, Ints
+from costfire.game.engine import streams
+from costfire.game.engine.layout import FOREVER, Tariff
+from costfire.game.match import Match, OutOfTime
+from costfire.policies.lookahead import futures, layout
+from costfire.policies.lookahead.anneal import anneal
+from costfire.policies.lookahead.layout import BEST, CANDIDATE, CURRENT, MOST_FUTURES, Plan
+from costfire.policies.lookahead.survey import new_survey, take_survey
+
+_STINT_WORK = 5_000_000  # vertices and arcs visited between looks at the clock, at most
+_FRONT_WEIGHT = 4.0
+
+
+class Weigher:
+    """Drives the compiled search. `seed` fixes its samples, and `spent` counts simulated turns."""
+
+    def __init__(self, match: Match, seed: int) -> None:
+        game, graph = match.game, match.game.graph
+        self.match = match
+        self.survey = new_survey(game)
+        self.scratch = layout.new_scratch(graph.n)
+        self.spent = 0
+        self._trial = match.copy()
+        self._search = layout.new_search(graph.n)
+        self._progress = self._search.progress[0]
+        self._progress["key"] = streams.derive(seed, 0)
+        self._live = game._program.live
+        self._progress["may_idle"] = bool(self._live)  # only a user's cost can punish a defence
+        self._stint = 1 if self._live else max(1, _STINT_WORK // (graph.n + len(graph.indices)))
+        self._sampling_key = streams.derive(seed, 1)
+        self._draws_each_turn = futures.draws_each_turn(game)
+        self._kept_are_shown = False
+        take_survey(game._arena, match.board, self.survey)
+
+    @property
+    def certain(self) -> bool:
+        """Whether there is only one future, as far as the rollouts so far can tell."""
+        return self._kept_are_shown and not self._draws_each_turn
+
+    @property
+    def loss(self) -> float:
+        """The mean value lost by the plan last measured or returned."""
+        return float(self._progress["best_loss"] / self._progress["futures"])
+
+    @property
+    def length(self) -> float:
+        """The mean number of turns in that plan's rollouts."""
+        return float(self._progress["best_turns"])
+
+    def catch_up(self, prices: Ints) -> None:
+        """Take in the match's position, and the prices of its turn."""
+        match = self.match
+        take_survey(match.game._arena, match.board, self.survey)
+        self._kept_are_shown = futures.shows_kept_draws(match.game, prices[self.survey.depth > 0])
+
+    def sample(self, count: float, horizon: int) -> None:
+        """Take new futures, which rollouts will follow for `horizon` turns."""
+        count = 1 if self.certain else int(min(max(count, 1), MOST_FUTURES))
+        key = self._sampling_key = streams.derive(self._sampling_key, 0)
+        drawn = futures.sample_futures(self.match, key, count, self._kept_are_shown)
+        self._search.futures[:count] = drawn
+        self._progress["futures"] = count
+        self._progress["horizon"] = min(self.match.turn - 1 + horizon, FOREVER)
+
+    def measure(self, plan: Plan) -> Floats:
+        """The value that a plan loses in each future."""
+        self.improve(plan, 0, 0)
+        return np.array(self._search.losses[CURRENT, : self._progress["futures"]])
+
+    def improve(self, plan: Plan, allowance: float, heat: float, opening: float = 0) -> Plan:
+        """Anneal from a plan for about `allowance` simulated turns, and return the best met."""
+        match, progress, search = self.match, self._progress, self._search
+        search.plans[CANDIDATE] = plan
+        progress["allowance"], progress["heat"], progress["opening"] = allowance, heat, opening
+        progress["spent"] = progress["judged"] = progress["tolerance"] = 0
+        progress["best_loss"] = math.inf
+        arena, workspace = match.game._arena, (self._trial.board, self.survey, self.scratch, search)
+        while anneal(arena, self._tariff(), match.board, *workspace, self._stint):
+            if time.monotonic() > match.deadline:
+                raise OutOfTime
+        self.spent += int(progress["spent"])
+        return search.plans[BEST].copy()
+
+    @contextmanager
+    def narrowing_the_front(self) -> Iterator[None]:
+        """Judge a rollout that is cut short by the size of its front, not by what lies behind."""
+        usual = self.survey
+        self.survey = usual._replace(shield=usual.values * _FRONT_WEIGHT)
+        try:
+            yield
+        finally:
+            self.survey = usual
+
+    def _tariff(self) -> Tariff:
+        """The cost on the next turn to be simulated. Every rollout starts at the real prices."""
+        tariff = self.match.tariff()
+        if not (self._live and self._progress["rolling"]):
+            return tariff
+        tables = tariff.tables.copy()
+        for row, purpose, fill in self._live:
+            state = self._trial.state(purpose)
+            tables[row] = fill(state)
+            self._draws_each_turn |= "rng" in vars(state)
+        return tariff._replace(tables=tables)
