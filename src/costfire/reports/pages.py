@@ -29,7 +29,6 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    environment.filters.update(
-        number=words.number, shown=words.shown, listed=words.listed, counted=words.counted
-    )
+    for name in ("number", "percent", "statistic", "shown", "listed", "counted"):
+        environment.filters[name] = getattr(words, name)
     return environment

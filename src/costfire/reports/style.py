@@ -33,6 +33,8 @@ _SETTINGS: dict[Any, Any] = {
     "text.parse_math": False,
     "text.usetex": False,
     "axes.edgecolor": "#b6bdc8",
+    "axes.titlesize": 11,
+    "axes.titley": 1.0,
     "axes.labelcolor": MUTED,
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -73,7 +75,6 @@ def own_axes(axes: Axes | None, width: float, height: float) -> Axes:
 
 
 def pixels(figure: Figure) -> Image.Image:
-    """The figure in 256 colours: a third of the size, and faster to compress."""
     canvas: Any = figure.canvas
     canvas.draw()
     image = Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba())

@@ -1,5 +1,6 @@
 """Numbers, labels and a game's settings, in words."""
 
+import math
 import re
 from collections.abc import Sequence
 from typing import Any
@@ -26,9 +27,33 @@ def number(value: float) -> str:
     >>> [number(value) for value in (12.0, 1234.56, 0.0421)]
     ['12', '1,234.6', '0.042']
     """
+    if math.isnan(value):
+        return ""
     if 0 < abs(value) < 0.95 or abs(value) >= 1e15:
         return f"{value:.2g}"
     return f"{value + 0:,.1f}".removesuffix(".0")
+
+
+def percent(share: float) -> str:
+    """Whole percents, but never 0% or 100% for what is not.
+
+    >>> [percent(share) for share in (0, 0.002, 0.5, 0.998, 1)]
+    ['0%', '<1%', '50%', '>99%', '100%']
+    """
+    if math.isnan(share):
+        return ""
+    return "<1%" if 0 < share <= 0.005 else ">99%" if 0.995 <= share < 1 - 1e-9 else f"{share:.0%}"
+
+
+def statistic(value: float | None) -> str:
+    """One of a network's numbers.
+
+    >>> [statistic(value) for value in (1200, 10.6, 0.18, 0.0000017, None)]
+    ['1,200', '10.6', '0.180', '1.7e-06', 'undefined']
+    """
+    if value is None:
+        return "undefined"
+    return f"{value:.3f}" if 0.001 <= abs(value) < 1 else number(value)
 
 
 def counted(count: int, one: str, many: str | None = None) -> str:

@@ -42,10 +42,7 @@ function showTip() {
   if (tip.hidden) return;
   const lines = pointed.panel.describe(pointed.vertex);
   tip.replaceChildren(...lines.map((textContent) => Object.assign(document.createElement("div"), { textContent })));
-  const { clientWidth, clientHeight } = document.documentElement;
-  const fitsBelow = pointed.y + 16 + tip.offsetHeight < clientHeight;
-  tip.style.left = `${Math.max(4, Math.min(pointed.x + 14, clientWidth - tip.offsetWidth - 4))}px`;
-  tip.style.top = `${fitsBelow ? pointed.y + 16 : Math.max(4, pointed.y - tip.offsetHeight - 12)}px`;
+  placeTip(tip, pointed.x, pointed.y);
 }
 
 function point(event) {

@@ -1,0 +1,1 @@
+"""From a study's folder to its figures and its page: scores, rankings, charts, sections."""

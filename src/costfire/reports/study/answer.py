@@ -1,0 +1,117 @@
+"""What a ranking says, in plain words."""
+
+import math
+from collections.abc import Sequence
+
+from costfire.reports.study.rankings import Ranking
+from costfire.reports.study.scores import Scores
+from costfire.reports.study.units import Unit, interval
+from costfire.reports.words import counted, listed, number, percent, shown
+
+NO_RESULT = "No game gave a result."
+
+
+def headline(ranking: Ranking | None, unit: Unit) -> str:
+    if ranking is None:
+        return NO_RESULT
+    leader, tied, count = ranking.leader, ranking.tied, len(ranking.places)
+    name, saved = shown(leader.policy, 60), f"{unit.portion(leader.mean)} on average"
+    if count == 1:
+        return f"{name} saves {saved}."
+    if ranking.too_few:
+        return f"Too few trials to name a best policy; {name} came first, with {saved}."
+    if len(tied) == 1:
+        return f"{name} saves most: {saved}."
+    if len(tied) == count:
+        return f"{'Both' if count == 2 else f'All {count}'} policies tie: the first saves {saved}."
+    return f"{listed(tied, 4)} tie for the most saved: {name} saves {saved}."
+
+
+def certainty(ranking: Ranking | None, unit: Unit) -> str:
+    """By how much the leader leads, and how sure that is."""
+    if ranking is None or len(ranking.places) == 1:
+        return ""
+    if ranking.too_few:
+        return (
+            f"With {counted(ranking.trials, 'trial')} any difference could be chance; these "
+            f"comparisons need at least {ranking.needed}."
+        )
+    name, sentences = shown(ranking.leader.policy, 60), []
+    tied = [place for place in ranking.places[1:] if place.tied]
+    if same := [place.policy for place in tied if place.behind[:3] == (0, 0, 0)]:
+        sentences.append(f"{listed([name, *same], 4)} save exactly the same in every trial.")
+    if near := [place for place in tied if place.policy not in same]:
+        gap = near[0].behind
+        sentences.append(
+            f"The lead of {name} over {shown(near[0].policy, 60)} could be chance: "
+            f"{unit.margin(gap.mean)} (95% interval {interval(gap)})."
+        )
+    if chaser := ranking.chaser:
+        which = "the best of the rest" if tied else "the next best"
+        sentences.append(
+            f"{name} is clearly ahead of {shown(chaser.policy, 60)}, {which}, by "
+            f"{unit.margin(chaser.behind.mean)} (95% interval {interval(chaser.behind)})."
+        )
+    return " ".join(sentences)
+
+
+def exceptions(ranking: Ranking, scores: Scores) -> str:
+    """Where another policy than the overall leader is clearly better."""
+    cells, leader = scores.by_cell, ranking.leader.policy
+    if len(cells) < 2 or ranking.chaser is None or any(each.too_few for each in cells.values()):
+        return ""
+    name, costs = shown(leader, 60), scores.spec.costs
+    lost = [cell for cell, each in cells.items() if leader not in each.tied]
+    kind = "budget" if len(costs) == 1 else "cost and budget"
+    if not lost:
+        return f"{name} is best, or tied for best, at every {kind}."
+    places = [
+        f"{shown(cells[cost, budget].leader.policy, 60)} at budget {scores.budgets[budget]:,}"
+        + (f" under {shown(costs[cost], 30)}" if len(costs) > 1 else "")
+        for cost, budget in lost
+    ]
+    return (
+        f"{name} is best or tied in {len(cells) - len(lost)} of {len(cells)} settings. "
+        f"Clearly better than it: {listed(places, 3)}."
+    )
+
+
+def stakes(ranking: Ranking, budget: int, unit: Unit) -> str:
+    """The first and the last policy at one budget."""
+    first, last = ranking.leader, ranking.places[-1]
+    if last.tied:
+        return ""
+    return (
+        f"At budget {budget:,}, {shown(first.policy, 60)} saves {unit.amount(first.mean)} and "
+        f"contains {percent(first.contained)} of outbreaks early; {shown(last.policy, 60)}, the "
+        f"worst, saves {unit.amount(last.mean)} and contains {percent(last.contained)}."
+    )
+
+
+def shortfall(ranking: Ranking | None, unit: Unit) -> str:
+    """The leader's gap to the reference line."""
+    if ranking is None or math.isnan((leader := ranking.leader).gap):
+        return ""
+    name, gap = shown(leader.policy, 60), unit.margin(abs(leader.gap))
+    if math.isclose(leader.gap, leader.gap_bound, abs_tol=1e-9 * unit.whole):
+        return f"On average {name} falls short of the proven optimum by {gap}."
+    return (
+        f"On average {name} {'falls short of' if leader.gap >= 0 else 'beats'} the solver's plan "
+        f"by {gap}; it is within {number(leader.gap_bound)} of the optimum."
+    )
+
+
+def budget_span(budgets: Sequence[int]) -> str:
+    """Rising budgets.
+
+    >>> budget_span([3]), budget_span([1, 2, 3]), budget_span([1, 5])
+    ('budget 3', 'budgets 1 to 3', 'budgets 1 and 5')
+    """
+    first, last = budgets[0], budgets[-1]
+    if len(budgets) == 1:
+        return f"budget {first:,}"
+    if 2 < len(budgets) == last - first + 1:
+        return f"budgets {first:,} to {last:,}"
+    if len(budgets) <= 6:
+        return f"budgets {listed(budgets)}"
+    return f"{len(budgets):,} budgets from {first:,} to {last:,}"

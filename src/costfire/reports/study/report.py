@@ -1,0 +1,204 @@
+"""The whole report: its sections, one graph at a time, and the answer over them all."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from costfire.arrays import Array
+from costfire.reports.pages import render
+from costfire.reports.study import answer
+from costfire.reports.study.gallery import Gallery
+from costfire.reports.study.outbreaks import EARLY
+from costfire.reports.study.rankings import Ranking, Tally, merged, ranked
+from costfire.reports.study.scores import MOST_BUDGETS, MOST_COSTS, Scores
+from costfire.reports.study.sections import MOST_FOCUSES, Section, SectionMaker
+from costfire.reports.study.units import Unit, interval, with_interval
+from costfire.reports.words import counted, listed, number, shown
+from costfire.studies import claims, verdicts
+from costfire.studies.comparisons import pair_count
+from costfire.studies.folder import StudyFolder
+from costfire.studies.paper_graphs import paper_graph
+from costfire.studies.study import Spec
+from costfire.studies.summary import CONTAINED
+
+_MOST_CLOSE_UPS = 8
+_MOST_DETAILED_CELLS = 40_000
+_MOST_COST_LINES = 8
+
+
+@dataclass
+class Report:
+    """Making one writes the figures. Use it under `style.house_style`."""
+
+    folder: StudyFolder
+    gallery: Gallery
+    share: float | None
+    budget: int | None
+    sections: list[Section] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.spec = spec = self.folder.spec
+        self._summary = self.folder.summary()
+        self._close = self._chosen_for_close_ups()
+        tallies: list[list[Tally]] = []
+        percents: dict[str, Array] = {}
+        for graph in spec.graphs:
+            scores = Scores.read(self.folder, self._summary, graph)
+            self.sections.append(self._section(scores))
+            tallies.append([each.in_percent_of(scores.unit.whole) for each in scores.by_cost])
+            if self.folder.kind == "reproduce":
+                percents[graph] = (scores.games * (100 / scores.unit.whole)).astype(np.float32)
+        self.unit, by_cost = scores.unit, scores.by_cost
+        if len(spec.graphs) > 1:
+            self.unit = Unit(100, scores.unit.valued, relative=True)
+            by_cost = [merged(each) for each in zip(*tallies, strict=True)]
+        comparisons = pair_count(len(scores.rivals)) * (len(by_cost) + (len(by_cost) > 1))
+        self.overall = ranked(merged(by_cost), comparisons)
+        self.by_cost = [ranked(tally, comparisons) for tally in by_cost]
+        run = claims.Run(percents, spec.costs, scores.budgets, spec.policies)
+        self.verdicts = claims.verdicts(run) if percents else []
+
+    def sentences(self) -> list[str]:
+        """The answer: a headline, and then a paragraph an entry."""
+        spec, only = self.spec, self.sections[0]
+        if len(self.sections) == 1:
+            found = [*(only.sentences or [answer.NO_RESULT]), *only.advice]
+        else:
+            parts = answer.headline, answer.certainty, answer.shortfall
+            found = [
+                part(self.overall, self.unit) for part in parts[: 2 + (len(spec.policies) > 1)]
+            ]
+        if self.verdicts:
+            words = Counter(verdict.word for verdict in self.verdicts)
+            counts = f"{words[verdicts.HOLDS]} hold, {words[verdicts.FAILS]} do not"
+            counts += f", {words[verdicts.MIXED]} are mixed"
+            if untested := words[verdicts.UNTESTED]:
+                counts += f", and {untested} need a network that this run lacks"
+            found.append(f"Of {len(self.verdicts)} claims in the paper's Sect. 6, {counts}.")
+        return [sentence for sentence in found if sentence]
+
+    def text(self) -> str:
+        """The answer for a terminal."""
+        headline, *rest = self.sentences()
+        lines = [f"{self._scope()}:", headline, *rest]
+        if 1 < len(self.by_cost) <= _MOST_COST_LINES and self.overall:
+            lines.append("By cost:")
+            for cost, ranking in zip(self.spec.costs, self.by_cost, strict=True):
+                lines.append(f"  {shown(cost, 60)}: {answer.headline(ranking, self.unit)}")
+        return "\n".join(lines)
+
+    def page(self) -> str:
+        spec = self.spec
+        data = {
+            "policies": [shown(name, 60) for name in spec.policies],
+            "sections": {section.anchor: section.data for section in self.sections},
+        }
+        return render(
+            "report.html",
+            title=spec.title or listed(spec.graphs, 3),
+            report=self,
+            spec=spec,
+            scope=self._scope(),
+            settings=self._settings(),
+            notices=self._notices(),
+            costs=spec.costs[:MOST_COSTS],
+            titles=dict(zip(spec.graphs, self.sections, strict=True)),
+            scale=_interval_scale(self.overall),
+            data=data,
+            rules=verdicts.RULES,
+            contained=CONTAINED,
+            early=EARLY,
+            interval=interval,
+            with_interval=with_interval,
+        )
+
+    def _section(self, scores: Scores) -> Section:
+        maker, is_close = (
+            SectionMaker(self.folder, scores, self.gallery),
+            scores.graph in self._close,
+        )
+        for_paper = self.folder.kind == "reproduce"
+        charts = maker.add_figures(every_measure=is_close and not for_paper)
+        cells = len(scores.shown_costs) * len(scores.shown_budgets) * len(self.spec.policies)
+        if len(self.sections) * cells < _MOST_DETAILED_CELLS:
+            maker.add_details(charts)
+        if is_close:
+            groups = maker.add_network()
+            if not for_paper:
+                maker.add_close_ups(groups, self.share, self.budget)
+        return maker.section
+
+    def _chosen_for_close_ups(self) -> list[str]:
+        """Fixed networks come before generated ones."""
+        graphs = self.spec.graphs
+        if self.folder.kind == "reproduce":
+            return [name for name in graphs if (known := paper_graph(name)) and known.drawing]
+        return sorted(graphs, key=self.folder.varies)[:_MOST_CLOSE_UPS]
+
+    def _scope(self) -> str:
+        spec = self.spec
+        parts = [counted(len(spec.graphs), "graph")] * (len(spec.graphs) > 1)
+        parts += [counted(len(spec.costs), "cost")] * (len(spec.costs) > 1)
+        parts.append(answer.budget_span(sorted(spec.budgets)))
+        return f"{'At' if len(parts) == len(spec.budgets) == 1 else 'Over'} {', '.join(parts)}"
+
+    def _settings(self) -> list[str]:
+        spec, totals = self.spec, self._summary.select("games", "timed_out", "failed").sum().row(0)
+        found = [counted(sum(totals), "game"), counted(spec.trials, "trial"), f"seed {spec.seed}"]
+        if len(spec.costs) == 1:
+            found.append(f"cost {shown(spec.costs[0], 80)}")
+        if spec.roots:
+            found.append(f"fire starts at {listed(spec.roots, 3)}")
+        elif spec.random_roots:
+            found.append(counted(spec.random_roots, "random root"))
+        return found + _option_phrases(spec)
+
+    def _notices(self) -> list[str]:
+        spec, notices = self.spec, []
+        for column, what in (("timed_out", "timed out"), ("failed", "failed")):
+            if count := int(self._summary[column].sum()):
+                policies = self._summary.filter(self._summary[column] > 0)["policy"]
+                notices.append(
+                    f"{counted(count, 'game')} {what}, under "
+                    f"{listed(policies.unique(maintain_order=True).to_list(), 3)}. Rankings use "
+                    "only the outbreaks that every ranked policy finished."
+                )
+        if len(spec.costs) > MOST_COSTS or len(spec.budgets) > MOST_BUDGETS:
+            notices.append(
+                f"Figures and tables show at most {MOST_COSTS} costs and {MOST_BUDGETS} budgets. "
+                "The answer is over them all, and summary.csv has them all."
+            )
+        if self.folder.kind != "reproduce" and len(spec.graphs) > len(self._close):
+            notices.append(
+                f"Drawings and epidemic curves are for {len(self._close)} of the graphs."
+            )
+        if self.folder.kind != "reproduce" and len(spec.costs) > MOST_FOCUSES:
+            notices.append(f"Epidemic curves are for the first {MOST_FOCUSES} costs.")
+        return notices
+
+
+def _option_phrases(spec: Spec) -> list[str]:
+    options, phrases = spec.options, []
+    if "immune" in options:
+        phrases.append(f"{len(options['immune']):,} immune")
+    if isinstance(values := options.get("values"), str | dict):
+        phrases.append(f"values from {shown(values, 40)}" if isinstance(values, str) else "values")
+    if "transmission" in options:
+        weight = " for each unit of weight" * ("weighted" in options)
+        phrases.append(f"transmission {options['transmission']:g}{weight}")
+    if "infectious_turns" in options:
+        phrases.append(f"infectious for {counted(options['infectious_turns'], 'turn')}")
+    if "turn_length" in options:
+        phrases.append(f"timed contacts in turns of {number(options['turn_length'])}")
+    return phrases
+
+
+def _interval_scale(ranking: Ranking | None) -> Any:
+    """From an amount behind the leader to a place on a bar, in percent; None with no intervals."""
+    if ranking is None or ranking.trials < 2 or len(ranking.places) < 2:
+        return None
+    low = min(place.behind.low for place in ranking.places)
+    span = max(place.behind.high for place in ranking.places) - low
+    return (lambda amount: round(2 + 96 * (amount - low) / span, 1)) if 0 < span < np.inf else None

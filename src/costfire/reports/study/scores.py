@@ -1,0 +1,121 @@
+"""One graph's results as arrays."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from costfire.arrays import Floats
+from costfire.game.values import checked_values
+from costfire.reports.study.rankings import Ranking, Tally, merged, ranked
+from costfire.reports.study.units import Unit
+from costfire.studies.archive import Damaged
+from costfire.studies.comparisons import mean_of_finished, pair_count, pooled
+from costfire.studies.folder import StudyFolder
+from costfire.studies.store import RESULTS
+from costfire.studies.study import Spec
+
+MOST_COSTS = 24
+MOST_BUDGETS = 50
+_SPREAD = ("mean", "median", "median_low", "median_high")
+_WEIGHED_GRAPHS = 100
+
+
+@dataclass(frozen=True)
+class Scores:
+    """What each game saved: vertices or, in a study with values, value.
+
+    `games` has shape (costs, budgets, policies, trials), with NaN where there is no result;
+    `columns` are those of the summary, without the last axis. `budgets` rise.
+    """
+
+    spec: Spec
+    graph: str
+    budgets: list[int]
+    games: Floats
+    columns: dict[str, Floats]
+    unit: Unit
+
+    @staticmethod
+    def read(folder: StudyFolder, summary: pl.DataFrame, graph: str) -> "Scores":
+        spec, valued = folder.spec, "values" in folder.spec.options
+        order = np.argsort(spec.budgets)
+
+        def by_trial(name: str) -> Floats:
+            try:
+                column = folder.results(graph).select(pl.col(name).cast(pl.Float64)).collect()
+                numbers = column.to_series().to_numpy().reshape(-1, *spec.shape)
+            except (pl.exceptions.PolarsError, ValueError):
+                numbers = np.empty(0)
+            if not len(numbers) or len(numbers) % spec.trials:
+                raise Damaged(folder.path / RESULTS)
+            return np.moveaxis(numbers, 0, -1)[:, order]
+
+        rows = summary.slice(spec.graphs.index(graph) * spec.cells, spec.cells)
+        columns = {
+            name: rows[name].cast(pl.Float64).to_numpy().reshape(spec.shape)[:, order]
+            for name in rows.columns
+            if rows[name].dtype.is_numeric()
+        }
+        games = by_trial("value" if valued else "saved")
+        unit = Unit(float(columns["vertices"].flat[0]))
+        if valued:
+            columns |= {name: columns[f"value_{name}"] for name in _SPREAD}
+            unit = Unit(_whole_value(folder, graph, games.shape[-1]), valued=True)
+        if spec.reference:
+            bounds = by_trial("bound")[:, :, spec.policies.index(spec.reference)]
+            columns["median_bound"] = np.ma.median(np.ma.masked_invalid(bounds), -1).filled(np.nan)
+        return Scores(spec, graph, sorted(spec.budgets), games, columns, unit)
+
+    @cached_property
+    def rivals(self) -> list[int]:
+        """The policies that are ranked. The reference knows the future, so it is no rival."""
+        names = self.spec.policies
+        return [p for p, name in enumerate(names) if name != self.spec.reference] or [0]
+
+    @property
+    def shown_costs(self) -> range:
+        return range(min(len(self.spec.costs), MOST_COSTS))
+
+    @property
+    def shown_budgets(self) -> range:
+        return range(0, len(self.budgets), -(-len(self.budgets) // MOST_BUDGETS))
+
+    @cached_property
+    def by_cost(self) -> list[Tally]:
+        return [self._tally(cost, slice(None)) for cost in range(len(self.spec.costs))]
+
+    @cached_property
+    def overall(self) -> Tally:
+        return merged(self.by_cost)
+
+    @cached_property
+    def by_cell(self) -> dict[tuple[int, int], Ranking]:
+        """A ranking for each cost and budget shown at which some game finished."""
+        cells = [(cost, budget) for cost in self.shown_costs for budget in self.shown_budgets]
+        return {cell: found for cell in cells if (found := self.ranking_at(*cell))}
+
+    def ranking_at(self, cost: int, budget: int) -> Ranking | None:
+        tables = len(self.shown_costs) * len(self.shown_budgets)
+        tally = self._tally(cost, slice(budget, budget + 1))
+        return ranked(tally, tables * pair_count(len(self.rivals)))
+
+    def _tally(self, cost: int, budgets: slice) -> Tally:
+        def averaged(name: str) -> Floats:
+            if name not in self.columns:
+                return np.full(len(self.rivals), np.nan)
+            return mean_of_finished(self.columns[name][cost, budgets][:, self.rivals], axis=0)
+
+        return Tally(
+            [self.spec.policies[policy] for policy in self.rivals],
+            pooled(self.games[cost, budgets][:, self.rivals]),
+            *map(averaged, ("median", "contained", "gap", "gap_bound")),
+        )
+
+
+def _whole_value(folder: StudyFolder, name: str, trials: int) -> float:
+    count = min(trials, _WEIGHED_GRAPHS) if folder.varies(name) else 1
+    graphs = (folder.graph(name, trial) for trial in range(count))
+    values = folder.spec.options["values"]
+    return float(np.mean([checked_values(g, values, np.arange(g.n)).sum() for g in graphs])) or 1.0

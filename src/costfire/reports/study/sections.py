@@ -1,0 +1,195 @@
+"""One graph's part of the report, and its figures."""
+
+import re
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+from costfire.game.match import Match
+from costfire.graphs.statistics import statistics
+from costfire.reports import style
+from costfire.reports.groups import Groups, groupings
+from costfire.reports.networks import network_figure
+from costfire.reports.pictures import picture
+from costfire.reports.study import answer
+from costfire.reports.study.charts import Chart, budget_charts
+from costfire.reports.study.gallery import Gallery, Saved
+from costfire.reports.study.least_budgets import LeastBudgets
+from costfire.reports.study.lines import UNCHECKED
+from costfire.reports.study.outbreaks import Focus, curve_chart, focus_on, telling_budget
+from costfire.reports.study.priorities import Priorities
+from costfire.reports.study.rankings import Ranking, ranked
+from costfire.reports.study.scores import Scores
+from costfire.reports.study.units import with_interval
+from costfire.reports.words import counted, percent, shown
+from costfire.studies.comparisons import pair_count
+from costfire.studies.folder import StudyFolder
+from costfire.studies.paper_graphs import paper_graph
+
+MOST_FOCUSES = 5
+
+
+@dataclass
+class Section:
+    """What the page says of a graph. It outlives the graph's `Scores`, so it holds no games."""
+
+    anchor: str
+    title: str
+    label: str = ""  # the paper's number for the figure
+    remark: str = ""
+    sentences: list[str] = field(default_factory=list)
+    advice: list[str] = field(default_factory=list)
+    by_cost: list[Ranking | None] = field(default_factory=list)
+    figures: list[Saved] = field(default_factory=list)
+    data: dict[str, Any] = field(default_factory=dict)  # for the page's script
+    winners: list[dict[str, Any]] = field(default_factory=list)
+    least: LeastBudgets | None = None
+    close_ups: list[dict[str, Any]] = field(default_factory=list)
+    network: dict[str, Any] | None = None
+
+
+class SectionMaker:
+    def __init__(self, folder: StudyFolder, scores: Scores, gallery: Gallery) -> None:
+        self._folder, self._scores, self._gallery = folder, scores, gallery
+        spec, graph = scores.spec, scores.graph
+        self._paper = paper = paper_graph(graph) if folder.kind == "reproduce" else None
+        self.section = section = Section(f"graph-{spec.graphs.index(graph)}", graph)
+        if paper:
+            section.title, section.label, section.remark = paper.title, paper.figure, paper.remark
+        pairs, costs = pair_count(len(scores.rivals)), len(spec.costs)
+        tables = len(spec.graphs) * (costs + (costs > 1))
+        section.by_cost = [ranked(tally, pairs * tables) for tally in scores.by_cost]
+        if overall := ranked(scores.overall, pairs * tables):
+            section.sentences = [
+                answer.headline(overall, scores.unit),
+                answer.certainty(overall, scores.unit),
+                answer.exceptions(overall, scores),
+                answer.shortfall(overall, scores.unit) if len(spec.policies) > 1 else "",
+            ]
+
+    def add_figures(self, every_measure: bool) -> list[Chart]:
+        """The paper's figure and the gap, and if asked the other measures too."""
+        scores, section, charts = self._scores, self.section, budget_charts(self._scores)
+        setting = f"{counted(scores.games.shape[-1], 'trial')}."
+        if len(scores.spec.costs) == 1:
+            setting += f" Cost: {shown(scores.spec.costs[0], 60)}."
+        for chart in charts:
+            if every_measure or chart.key in ("median", "gap"):
+                name = self._file_name(section.label, "" if chart is charts[0] else chart.key)
+                title = ". ".join(filter(None, [section.label, section.title]))
+                embed = every_measure and chart is charts[0]
+                section.figures.append(self._gallery.chart(name, chart, title, setting, embed))
+        return charts
+
+    def add_details(self, charts: list[Chart]) -> None:
+        """The charts, the best policy at each cost and budget, and the rankings behind those."""
+        scores, unit, rankings = self._scores, self._scores.unit, []
+        names = {name: place for place, name in enumerate(scores.spec.policies)}
+        for (cost, budget), ranking in scores.by_cell.items():
+            self.section.winners.append(
+                {"cost": scores.spec.costs[cost], "budget": scores.budgets[budget], "unit": unit}
+                | {"ranking": Ranking(_worth_naming(ranking), ranking.needed)}
+                | {"everyone": len(ranking.places)}
+            )
+            rankings.append(
+                [
+                    [
+                        names[place.policy],
+                        *map(unit.amount, (place.mean, place.median)),
+                        percent(place.contained),
+                        "" if place is ranking.leader else with_interval(place.behind),
+                        int(place.tied),
+                    ]
+                    for place in ranking.places
+                ]
+            )
+        self.section.data |= {"charts": [c.for_page() for c in charts], "rankings": rankings}
+
+    def add_network(self) -> list[Groups]:
+        name, label = self._scores.graph, self._paper.drawing if self._paper else ""
+        graph, varies = self._folder.graph(name), self._folder.varies(name)
+        groups = groupings(graph, self._scores.spec.costs)
+        title = ". ".join(filter(None, [label, self.section.title]))
+        title += " (the first trial's graph)" * varies
+        figure = network_figure(graph, title, groups[0] if groups else None)
+        saved = self._gallery.save(
+            self._file_name(label, "network"), partial(style.encoded, figure)
+        )
+        self.section.network = {
+            "label": label,
+            "varies": varies,
+            "figure": saved,
+            "statistics": statistics(graph),
+            "contacts": None if graph.contacts is None else len(graph.contacts.time),
+            "notes": graph.notes,
+        }
+        return groups
+
+    def add_close_ups(self, groups: list[Groups], share: float | None, budget: int | None) -> None:
+        scores, section = self._scores, self.section
+        section.least = LeastBudgets.of(scores, share)
+        section.data["least"] = list(section.least.records.values())
+        for cost, overall in enumerate(section.by_cost[:MOST_FOCUSES]):
+            at = telling_budget(scores, cost) if budget is None else scores.budgets.index(budget)
+            if overall and (focus := focus_on(self._folder, scores, cost, at, overall.tied[0])):
+                close_up = self._close_up(focus, groups)
+                if not section.close_ups:
+                    section.advice = self._advice(cost, focus, close_up["advice"])
+                section.close_ups.append(close_up)
+
+    def _advice(self, cost: int, focus: Focus, priorities: list[str]) -> list[str]:
+        scores, least = self._scores, self.section.least
+        one_cost, several = len(scores.spec.costs) == 1, len(scores.budgets) > 1
+        whom = " ".join(priorities)
+        return [
+            answer.stakes(focus.ranking, focus.budget, scores.unit) if one_cost else "",
+            least.advice(scores, cost) if least and several else "",
+            whom if one_cost or not whom else f"Cost {shown(focus.cost, 60)}. {whom}",
+        ]
+
+    def _close_up(self, focus: Focus, groups: list[Groups]) -> dict[str, Any]:
+        spec, gallery, game = self._scores.spec, self._gallery, focus.typical.game
+        suffix = f" {focus.cost[:30]}" if len(spec.costs) > 1 else ""
+        chart = curve_chart(focus, spec.policies, spec.reference)
+        setting = f"Budget {focus.budget:,}, cost {shown(focus.cost, 60)}."
+        is_first, name = not self.section.close_ups, self._file_name("", f"curve{suffix}")
+        curves = self.section.data.setdefault("curves", [])
+        curves.append(chart.for_page())
+        view: dict[str, Any] = {
+            "cost": focus.cost,
+            "budget": focus.budget,
+            "policy": focus.policy,
+            "count": focus.unchecked.count,
+            "decisive": focus.ranking.chaser is not None and focus.policy != "random",
+            "rivals": len(focus.ranking.places) - 1,
+            "curve": gallery.chart(name, chart, self.section.title, setting, is_first),
+            "picture": None,
+            "advice": [],
+        }
+        if is_first:
+            plans = {
+                UNCHECKED.name.capitalize(): Match(game).outcome(),
+                focus.policy: focus.typical,
+            }
+            view["picture"] = gallery.save(self._file_name("", "outbreak"), partial(picture, plans))
+        if focus.unchecked.n:
+            whom = Priorities(game.graph, groups, focus)
+            view |= {
+                "advice": whom.advice(),
+                "columns": [each.column for each in groups],
+                "vertices": whom.vertices(),
+                "groups": [(each.column, whom.by_group(each)) for each in groups],
+                "flows": [whom.flow(each) for each in groups[:1]],
+                "routes": whom.routes(),
+            }
+        return view
+
+    def _file_name(self, label: str, kind: str) -> str:
+        """The paper's figures sort by their numbers."""
+        number = re.search(r"(S?)(\d+)", label)
+        prefix = f"fig {number[1]}{number[2]:0>2}" if number else ""
+        return f"{prefix} {self._scores.graph[-60:]} {kind}"
+
+
+def _worth_naming(ranking: Ranking) -> list[Any]:
+    return [place for place in ranking.places if place.tied or place is ranking.chaser]

@@ -1,0 +1,56 @@
+"""`write_report`: the figures and report.html of a finished study."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from costfire.checks import whole_number
+from costfire.errors import CostFireError
+from costfire.files import replacing
+from costfire.reports.choices import checked_formats, checked_share
+from costfire.reports.study.answer import budget_span
+from costfire.reports.study.gallery import Gallery
+from costfire.reports.study.report import Report
+from costfire.reports.style import house_style
+from costfire.studies.folder import StudyFolder
+
+REPORT = "report.html"
+
+
+def write_report(
+    folder: str | os.PathLike[str],
+    *,
+    figure_formats: Iterable[str] | str = ("png",),
+    share: float | str | None = None,
+    budget: int | None = None,
+    jobs: int | None = None,
+) -> str:
+    """Write report.html and figures/ in a finished study's folder. Returns the answer in words.
+
+    Parameters
+    ----------
+    figure_formats
+        Any of "png", "svg" and "pdf".
+    share
+        The share to save, for the least budgets. By default the highest of 90%, 75%, 50%, 25%
+        and 10% that some policy reaches.
+    budget
+        One of the study's budgets, for the epidemic curve and whom to defend first. By default
+        the one at which the choice of policy matters most.
+    """
+    formats = checked_formats(figure_formats)
+    aim = None if share is None else checked_share(share)
+    study = StudyFolder(Path(folder).expanduser())
+    if study.kind == "reproduce" and (share, budget) != (None, None):
+        raise CostFireError(
+            "the report on the paper's study has no use for a share or a budget; "
+            "run `compare` on the network that you want them for"
+        )
+    if budget is not None and (budget := whole_number(budget, "budget")) not in study.spec.budgets:
+        played = budget_span(sorted(study.spec.budgets))
+        raise CostFireError(f"the study has no budget {budget}; it has {played}")
+    with house_style():
+        report = Report(study, Gallery(study.path, formats), aim, budget)
+    with replacing(study.path / REPORT) as draft:
+        draft.write_text(report.page(), encoding="utf-8")
+    return report.text()
