@@ -2,7 +2,7 @@
 
 import sys
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -67,7 +67,7 @@ class StudyOptions:
 
     def carry_out(self, study: "Study") -> None:
         from costfire.studies.runner import complete
-        from costfire.studies.store import RESULTS, SUMMARY
+        from costfire.studies.store import REPORT, RESULTS, SUMMARY
 
         answer: list[str] = []
 
@@ -78,7 +78,8 @@ class StudyOptions:
             answer.append(write_report(self.out, figure_formats=self.formats, jobs=self.jobs))
 
         try:
-            with _Progress() as progress:
+            # What users' functions print is no part of the answer.
+            with _Progress() as progress, redirect_stdout(sys.stderr):
                 pages = None if self.no_report else write_pages
                 account = complete(study, self.out, self.jobs, self.scheduler, progress, pages)
         except KeyboardInterrupt:
@@ -86,7 +87,7 @@ class StudyOptions:
             raise typer.Exit(_INTERRUPTED) from None
         trouble = account.trouble
         files = {"results": self.out / RESULTS, "summary": self.out / SUMMARY}
-        files |= {"report": self.out / "report.html"} if answer else {}
+        files |= {"report": self.out / REPORT} if answer else {}
         if self.json:
             counts = {"games": account.games, "played": account.played}
             counts |= {"timed_out": trouble.timed_out, "failed": trouble.failed}

@@ -1,6 +1,7 @@
 """Many greedy games on one graph in one compiled call, for studies."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -83,11 +84,7 @@ def _line_up(
     tariffs = list(map(compile_cost, costs, programs))
     if any(program.live for program in programs):
         raise TypeError("a cost with a user's function cannot be played in a batch")
-    deciding = [policy.deciding_keys(cost) for cost in costs for policy in policies]
-    fixed = fixed_keys([key for keys in deciding for key in keys])
-    width = max(map(len, deciding))
-    padded = [key_codes(keys, fixed) + [0] * (width - len(keys)) for keys in deciding]
-    grid = len(costs), len(policies)
+    fixed, keys, key_counts = _keys(tuple(costs), tuple(policies))
     return _Lineup(
         code=np.concatenate([tariff.code for tariff in tariffs]),
         code_starts=np.cumsum([0, *(len(tariff.code) for tariff in tariffs)]),
@@ -95,10 +92,21 @@ def _line_up(
         table_starts=np.cumsum([0, *(len(tariff.tables) for tariff in tariffs)]),
         floors=np.array([tariff.floor for tariff in tariffs], dtype=np.int64),
         budgets=np.array([min(budget, LARGEST_BUDGET) for budget in budgets], dtype=np.int64),
-        keys=np.array(padded, dtype=np.int64).reshape(*grid, width),
-        key_counts=np.array(list(map(len, deciding)), dtype=np.int64).reshape(grid),
+        keys=keys,
+        key_counts=key_counts,
         ranks=rank_rows(fixed, game),
     )
+
+
+@lru_cache(maxsize=1)  # a study asks the same for graph after graph
+def _keys(costs: tuple[Cost, ...], policies: tuple[Greedy, ...]) -> tuple[list[str], Array, Array]:
+    """The keys that need ranks, and the `keys` and `key_counts` of a line-up."""
+    deciding = [policy.deciding_keys(cost) for cost in costs for policy in policies]
+    fixed = fixed_keys([key for keys in deciding for key in keys])
+    width, grid = max(map(len, deciding)), (len(costs), len(policies))
+    padded = [key_codes(keys, fixed) + [0] * (width - len(keys)) for keys in deciding]
+    counts = np.array(list(map(len, deciding)), dtype=np.int64)
+    return fixed, np.array(padded, dtype=np.int64).reshape(*grid, width), counts.reshape(grid)
 
 
 @lean_kernel

@@ -11,7 +11,8 @@ from costfire.game.values import checked_values
 from costfire.graphs.graph import Graph
 from costfire.policies.greedy import Greedy
 from costfire.policies.scores import ranks_by
-from costfire.studies.study import Study
+from costfire.studies.piece import same_edges
+from costfire.studies.study import GRAPH, Study
 
 
 def check_study(study: Study) -> list[Graph]:
@@ -19,6 +20,13 @@ def check_study(study: Study) -> list[Graph]:
     samples = []
     for index, source in enumerate(study.sources):
         graphs = source.members or [study.graph(index, 0)]
+        if source.code and source.draw:
+            again = source.draw(study.seed(index, 0, GRAPH))
+            if not same_edges(graphs[0], again):
+                raise CostFireError(
+                    f"the graph function {source.name} gave two graphs for one seed; "
+                    "it must draw from its argument alone"
+                )
         seen: set[object] = set()
         for member, graph in enumerate(graphs):
             # Graphs that differ only in their edges pass or fail together.

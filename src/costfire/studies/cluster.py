@@ -6,16 +6,19 @@ import threading
 import weakref
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager
+from functools import partial
 from itertools import islice
 from typing import Any
 
 import costfire
 from costfire.errors import CostFireError
+from costfire.studies.functions import explained
 from costfire.studies.piece import Played
 from costfire.studies.play import play_task
+from costfire.studies.sending import pickled
 from costfire.studies.study import Study
 from costfire.studies.tasks import Task
-from costfire.studies.worker import Worker, pickled
+from costfire.studies.worker import Worker
 
 _CONNECT_SECONDS = 10
 _FEWEST_IN_FLIGHT = 64
@@ -85,18 +88,21 @@ class _Remote:
                 f"a worker has costfire {costfire.__version__} and this machine has {version}; "
                 "install the same everywhere"
             )
-        self._arguments = packed, version
-        self._study: Study = pickle.loads(packed)
+        self._packed = packed
+        try:
+            self._study: Study = pickle.loads(packed)
+        except Exception as error:
+            raise CostFireError(f"a worker cannot load the study: {explained(error)}") from None
         self._workers: dict[int, Worker] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _Remote, self._arguments
+        return _Remote, (self._packed, costfire.__version__)
 
     def play(self, task: Task) -> list[Played]:
         if self._study.spec.timeout is None:
             return list(play_task(self._study, task))
         if (thread := threading.get_ident()) not in self._workers:
-            self._workers[thread] = Worker(self._study)
+            self._workers[thread] = Worker(self._study, partial(bytes, self._packed))
             weakref.finalize(self, self._workers[thread].close)
         return list(self._workers[thread].play(task))
 

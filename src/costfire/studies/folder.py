@@ -38,7 +38,7 @@ class StudyFolder:
     """
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
-        self.path = Path(path)
+        self.path = Path(path).expanduser()
         self._store = Store.finished(self.path)
         self._study = study = self._store.study
         self.spec, self.kind = study.spec, study.spec.kind

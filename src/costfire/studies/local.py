@@ -1,14 +1,17 @@
 """Playing tasks on the cores of this machine."""
 
+import logging
 import os
 import sys
 import threading
 from collections.abc import Generator, Iterator
+from functools import cache, partial
 from itertools import chain, islice
 from queue import SimpleQueue
 
 from costfire.studies.piece import Played
 from costfire.studies.play import play_task, warm_up
+from costfire.studies.sending import Unsendable, pickled
 from costfire.studies.study import Study
 from costfire.studies.tasks import Task
 from costfire.studies.worker import Worker
@@ -25,12 +28,28 @@ def play_locally(study: Study, tasks: Iterator[Task], jobs: int) -> Generator[Pl
     warm_up(study)
     first = list(islice(tasks, jobs))
     tasks = chain(first, tasks)
-    builtin = study.compiled.all() and not any(source.code for source in study.sources)
-    if study.spec.timeout is None and (jobs == 1 or (builtin and len(first) == 1)):
+    builtin = bool(study.compiled.all()) and not study.has_code
+    # Only a process of its own lets a game be stopped at its time-out.
+    here = study.spec.timeout is None and (jobs == 1 or (builtin and len(first) == 1))
+    packed = cache(partial(pickled, study))
+    if study.has_code and not here:
+        try:
+            packed()
+        except Unsendable as error:
+            if study.spec.timeout is not None:
+                raise
+            logging.getLogger("costfire").warning("Playing on one core: %s.", error)
+            here = True
+    if here:
         for task in tasks:
             yield from play_task(study, task)
-        return
-    workers = [Worker(study) for _ in first]
+    else:
+        # A copy of this process is safe only for code that is known to need none of its threads.
+        fork = builtin and sys.platform == "linux" and threading.active_count() == 1
+        yield from _play_on([Worker(study, packed) for _ in first], tasks, fork)
+
+
+def _play_on(workers: list[Worker], tasks: Iterator[Task], fork: bool) -> Iterator[Played]:
     waiting: SimpleQueue[Task | None] = SimpleQueue()
     news: SimpleQueue[Played | BaseException | None] = SimpleQueue()
     threads = [
@@ -38,8 +57,7 @@ def play_locally(study: Study, tasks: Iterator[Task], jobs: int) -> Generator[Pl
         for worker in workers
     ]
     try:
-        # A copy of this process is safe only for code that is known to need none of its threads.
-        if builtin and sys.platform == "linux" and threading.active_count() == 1:
+        if fork:
             for worker in workers:
                 worker.fork()
         for thread in threads:

@@ -75,7 +75,7 @@ class Piece:
 
     def add(self, played: Played) -> None:
         for trial, graph in played.drawn.items():
-            if trial in self.setups and not _alike(self.graph(trial), graph):
+            if trial in self.setups and not same_edges(self.graph(trial), graph):
                 raise CostFireError(
                     f"{self.study.spec.graphs[self.span.source]} gave two graphs for one seed. A "
                     "function must draw from its seed alone, and every machine and run needs the "
@@ -84,7 +84,7 @@ class Piece:
             self._drawn[trial] = graph
         self.setups |= played.setups
         at = played.games - self.offset
-        self.status[at], self.saved[at], self.turns[at] = played.status, played.saved, played.turns
+        self.saved[at], self.turns[at] = played.saved, played.turns
         if self.value is not None:
             self.value[at] = played.value
         if self.bound is not None:
@@ -93,6 +93,7 @@ class Piece:
             self.plans[at] = played.plan
         if played.error:
             self.errors[at] = played.error
+        self.status[at] = played.status  # last, since Ctrl-C stores the piece as it stands
 
     def reopen(self) -> None:
         """Mark for playing again what failed, has more time now, or met a since edited function."""
@@ -163,5 +164,5 @@ class Piece:
         return piece
 
 
-def _alike(one: Graph, other: Graph) -> bool:
+def same_edges(one: Graph, other: Graph) -> bool:
     return np.array_equal(one.indptr, other.indptr) and np.array_equal(one.indices, other.indices)

@@ -15,6 +15,8 @@ from costfire.game.match import Match, OutOfTime
 from costfire.game.outcome import Outcome
 from costfire.graphs.graph import Graph
 from costfire.policies.batch import play_batch
+from costfire.policies.greedy import Greedy
+from costfire.policies.simulate import simulate
 from costfire.studies.functions import explained
 from costfire.studies.piece import FAILED, TIMED_OUT, Played, Setup, Span
 from costfire.studies.reference import Reference
@@ -123,9 +125,6 @@ def plan_of(outcome: Outcome) -> Array:
 
 def warm_up(study: Study) -> None:
     """Load or compile the kernels, so that this happens once and on no game's clock."""
-    from costfire.policies.greedy import Greedy
-    from costfire.policies.simulate import simulate
-
     game = Game([(0, 1), (0, 2), (1, 3), (2, 3), (3, 4)], roots=[0])
     if study.compiled.any():
         trial = np.zeros((1, 1), np.int64), np.zeros(1, np.uint64)
@@ -133,10 +132,12 @@ def warm_up(study: Study) -> None:
     if study.compiled.all() and study.spec.timeout is None:
         return
     simulate(game, "threat")
-    simulate(game, lambda state, _: [] if state.distance.any() else [])
+    simulate(game, lambda state, _: np.flatnonzero(state.distance == 1)[:1].tolist())
     for name, policy in zip(study.spec.policies, study.policies, strict=True):
         if isinstance(policy, Greedy):
             if "betweenness" in policy.keys:
                 simulate(game, "betweenness")
-        elif not isinstance(policy, Reference) and f"policy {name}" not in study.code:
+        elif isinstance(policy, Reference):
+            policy.warm_up(with_function=any(key.startswith("cost ") for key in study.code))
+        elif f"policy {name}" not in study.code:
             simulate(game, policy)

@@ -1,17 +1,22 @@
 """`solve` in a study: the line that the policies' gaps are measured from."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from costfire.checks import real_number, split_options, whole_number
-from costfire.errors import CostFireError, unknown
+from costfire.errors import CostFireError, NotApplicable, unknown
 from costfire.game.game import Game
 from costfire.game.match import OutOfTime
+from costfire.graphs.generators import generate
 
 if TYPE_CHECKING:
     from costfire.solvers.solution import Solution
 
 DEFAULT_ITERATIONS = 20
+_WARM_UP_SECONDS = 0.2
 _NEARLY = 0.9  # of its time: a solver stops a little early, to tidy its plan
 
 
@@ -60,6 +65,15 @@ class Reference:
         if timeout is not None and limit == timeout and solution.seconds >= _NEARLY * timeout:
             raise OutOfTime
         return solution
+
+    def warm_up(self, with_function: bool) -> None:
+        """Load or compile what a solve needs, on a game that no special case settles."""
+        game = Game(generate("grid:rows=3,columns=4"), roots=[5], budget=1)
+        costs: list[Any] = ["uniform", "hesitancy"]
+        costs += [lambda state: np.ones(state.graph.n)] * with_function
+        for cost in costs:
+            with suppress(NotApplicable):
+                replace(self, time_limit=_WARM_UP_SECONDS).solve(game.replace(cost=cost), None)
 
     def __str__(self) -> str:
         options = (f"{name}={value}" for name, value in vars(self).items() if value is not None)

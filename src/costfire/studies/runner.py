@@ -14,9 +14,9 @@ from costfire.errors import CostFireError
 from costfire.studies import cluster, local
 from costfire.studies.archive import Damaged
 from costfire.studies.check import check_study
-from costfire.studies.functions import fingerprint
+from costfire.studies.fingerprint import fingerprint
 from costfire.studies.piece import PENDING, Piece, Played, Span
-from costfire.studies.store import Store, claimed
+from costfire.studies.store import REPORT, Store, claimed
 from costfire.studies.study import Study
 from costfire.studies.table import Trouble, write_tables
 from costfire.studies.tasks import Cutter, Task
@@ -72,6 +72,8 @@ def complete(
         store.mark(finished=True)
         if afterwards:
             afterwards()
+        elif before < work.total and (folder / REPORT).exists():
+            _log.info("%s is from before these games; `costfire report` renews it.", REPORT)
     return Account(work.total, work.total - before, trouble)
 
 

@@ -13,7 +13,8 @@ from costfire.graphs.generators import generate, is_random
 from costfire.graphs.graph import Graph
 from costfire.graphs.interchange import as_graph
 from costfire.graphs.sources import SHIPPED, is_generator, load_graph
-from costfire.studies.functions import FunctionFiles, explained, fingerprint
+from costfire.studies.fingerprint import fingerprint
+from costfire.studies.functions import FunctionFiles, explained
 from costfire.studies.study import Source
 
 
@@ -72,7 +73,7 @@ class SourceMaker:
             if is_generator(text) and is_random(text):
                 return Source(name, text, draw=partial(generate, text))
             if is_generator(text) or text in SHIPPED:
-                return Source(name, text, [load_graph(text)])
+                return Source(name, "", [load_graph(text)])
             if text.replace("-", "").isalnum() and not os.path.exists(text):
                 load_graph(text)  # says which name was meant
         return self._file(text, name, {})
@@ -91,7 +92,7 @@ class SourceMaker:
         found = f"{len(members):,} graphs" if members[1:] else f"{first.n:,} vertices, {first.m:,}"
         found += "" if members[1:] else " arcs" if first.directed else " edges"
         logging.getLogger("costfire").info("%s: %s.", name, "; ".join([found, *first.notes]))
-        return Source(name, Path(text).name, members)
+        return Source(name, "", members)
 
     def _object(self, entry: Any, name: str, key: str) -> Source:
         self._used.add("directed")
@@ -99,7 +100,7 @@ class SourceMaker:
         if callable(entry):
             draw = partial(_drawn, entry, name, directed)
             return Source(name, key, draw=draw, code=fingerprint([entry, directed]))
-        return Source(name, key, [as_graph(entry, directed=directed)])
+        return Source(name, "", [as_graph(entry, directed=directed)])
 
     def _path(self, text: Any) -> Path:
         return self._files.folder / os.path.expanduser(text)  # type: ignore[no-any-return]

@@ -19,7 +19,8 @@ from costfire.graphs.labels import label_order
 from costfire.policies.base import FunctionPolicy
 from costfire.policies.greedy import PAPER_POLICIES, Greedy
 from costfire.policies.simulate import as_policy
-from costfire.studies.functions import FunctionFiles, fingerprint
+from costfire.studies.fingerprint import fingerprint
+from costfire.studies.functions import FunctionFiles
 from costfire.studies.reference import Reference
 from costfire.studies.sources import SourceMaker, is_table, read_option_names
 from costfire.studies.study import Spec, Study
@@ -173,11 +174,12 @@ def _by_name(role: str, labelled: list[tuple[str, Any, bool]]) -> dict[str, Any]
         if count > 1:
             raise CostFireError(f"the {role} {name} is listed twice")
     things: dict[str, Any] = {}
+    numbers: Counter[str] = Counter()
     for stem, thing, is_written in labelled:
-        name, number = stem, 1
+        name = stem
         while not is_written and (name in things or name in written):
-            number += 1
-            name = f"{stem}-{number}"
+            numbers[stem] += 1
+            name = f"{stem}-{numbers[stem] + 1}"
         # A file's name need not be UTF-8, but a table's text must.
         things[name.encode(errors="backslashreplace").decode()] = thing
     return things

@@ -17,8 +17,8 @@ from costfire.studies.manifest import Manifest
 from costfire.studies.piece import FAILED, TIMED_OUT, Piece, Span
 from costfire.studies.study import Source, Study
 
-RESULTS, SUMMARY, STORE = "results.parquet", "summary.csv", "store"
-_OUTPUTS = (manifest.NAME, STORE, RESULTS, SUMMARY, "report.html", "figures")
+RESULTS, SUMMARY, REPORT, STORE = "results.parquet", "summary.csv", "report.html", "store"
+_OUTPUTS = (manifest.NAME, STORE, RESULTS, SUMMARY, REPORT, "figures")
 _ANOTHER = "Nothing was changed; choose another folder for this one"
 
 _log = logging.getLogger("costfire")
@@ -133,12 +133,11 @@ def _going_on(store: Store, held: Manifest) -> Store:
     folder, study = store.folder, store.study
     if reason := manifest.difference(held, store.manifest):
         raise CostFireError(f"{folder} {reason}. {_ANOTHER}")
-    if held["trials"] > study.spec.trials:
-        if (most := _most_trials_begun(store, held)) > study.spec.trials:
-            raise CostFireError(
-                f"{folder} already has games from {most} trials; ask for at least as many, "
-                "or choose another folder"
-            )
+    if (most := _most_trials_begun(store, held)) > study.spec.trials:
+        raise CostFireError(
+            f"{folder} already has games from {most} trials; ask for at least as many, "
+            "or choose another folder"
+        )
     code = dict(study.code)
     for function, fingerprint in study.code.items():
         if fingerprint in (known := held["functions"][function]):

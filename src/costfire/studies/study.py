@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -28,7 +28,7 @@ class Source:
     """One entry of `graphs`: either `members`, which trials take in turn, or a way to `draw`."""
 
     name: str
-    key: str  # what the trials' seeds depend on
+    key: str  # what the trials' seeds depend on; given graphs have none, so a file may be renamed
     members: Sequence[Graph] = ()
     draw: Callable[[int], Graph] | None = None
     code: str | None = None  # the fingerprint of a user's `draw`
@@ -94,6 +94,11 @@ class Study:
     def games(self) -> int:
         return self.spec.cells * sum(map(self.trials_of, range(len(self.sources))))
 
+    @property
+    def has_code(self) -> bool:
+        """Whether a cost, a policy or a source of graphs is the user's own function."""
+        return bool(self.code) or any(source.code for source in self.sources)
+
     def trials_of(self, source: int) -> int:
         return self.spec.trials * max(1, len(self.sources[source].members))
 
@@ -105,7 +110,7 @@ class Study:
     def graph(self, source: int, trial: int) -> Graph:
         entry = self.sources[source]
         if entry.draw is not None:
-            return entry.draw(self.seed(source, trial, GRAPH))
+            return _drawn(entry.draw, self.seed(source, trial, GRAPH))
         return entry.members[trial % len(entry.members)]
 
     def fixed_roots(self, graph: Graph) -> tuple[Label, ...]:
@@ -155,3 +160,8 @@ class Study:
         """Which cells of a trial the batch kernel plays. The others store their plans."""
         greedy = [isinstance(policy, Greedy) for policy in self.policies]
         return np.resize(greedy, self.spec.cells) & ~self.coded  # type: ignore[no-any-return]
+
+
+@lru_cache(maxsize=1)  # on a large graph, a trial is many tasks in a row
+def _drawn(draw: Callable[[int], Graph], seed: int) -> Graph:
+    return draw(seed)

@@ -1,6 +1,7 @@
 """Replaying a stored study, and holding its files against what that gives."""
 
 import io
+import logging
 import math
 from typing import Any
 
@@ -20,6 +21,7 @@ from costfire.studies.store import RESULTS, SUMMARY, Store
 from costfire.studies.table import Tables, summary_text
 
 _ROUNDING = 1e-9  # values are added up in more than one order
+_log = logging.getLogger("costfire")
 
 
 def replayed(piece: Piece, at: int) -> Outcome:
@@ -60,6 +62,10 @@ def verify_store(store: Store) -> int:
     except (OSError, pl.exceptions.PolarsError):
         raise IllegalMove(str(Damaged(store.folder / SUMMARY))) from None
     _compare_frames(SUMMARY, found, expected, 0)
+    if None in store.study.costs:
+        _log.info("A cost was a Python function, so its stored prices were taken as given.")
+    if store.study.spec.reference:
+        _log.info("A replay shows what a plan saves; it does not prove the solver's bounds again.")
     return count
 
 

@@ -12,7 +12,7 @@ import threading
 import time
 import warnings
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 from typing import IO, Any, NoReturn
@@ -37,23 +37,14 @@ _START = (
 )
 
 
-def pickled(study: Study) -> bytes:
-    import cloudpickle
-
-    try:
-        return bytes(cloudpickle.dumps(study))
-    except Exception as error:
-        raise CostFireError(
-            f"cannot send the study's functions to other processes ({error}); "
-            "use jobs=1 without a timeout, or open files and locks inside the function"
-        ) from error
-
-
 class Worker:
-    """Plays tasks in a process of its own, and starts another if that one dies."""
+    """Plays tasks in a process of its own, and starts another if that one dies.
 
-    def __init__(self, study: Study) -> None:
-        self._study = study
+    `packed` gives the study as a new process will load it.
+    """
+
+    def __init__(self, study: Study, packed: Callable[[], bytes]) -> None:
+        self._study, self._packed = study, packed
         self._process: subprocess.Popen[bytes] | None = None
         self._forked = 0
         self._pipes: tuple[IO[bytes], IO[bytes]] | None = None
@@ -116,7 +107,6 @@ class Worker:
         self._end()
 
     def _start(self) -> tuple[IO[bytes], IO[bytes]]:
-        study = pickled(self._study)
         with self._changing:
             if self._closed:
                 raise EOFError
@@ -125,7 +115,7 @@ class Worker:
             )
             self._process, self._pipes = process, (process.stdin, process.stdout)
         _send(process.stdin, sys.path)
-        _send(process.stdin, study)
+        _send(process.stdin, self._packed())
         return process.stdin, process.stdout
 
     def _end(self) -> None:
