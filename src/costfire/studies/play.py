@@ -132,7 +132,7 @@ def warm_up(study: Study) -> None:
     if study.compiled.all() and study.spec.timeout is None:
         return
     simulate(game, "threat")
-    simulate(game, lambda state, _: np.flatnonzero(state.distance == 1)[:1].tolist())
+    simulate(game, lambda state, _: np.flatnonzero(state.open & (state.distance == 1))[:1].tolist())
     for name, policy in zip(study.spec.policies, study.policies, strict=True):
         if isinstance(policy, Greedy):
             if "betweenness" in policy.keys:

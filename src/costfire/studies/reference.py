@@ -1,8 +1,9 @@
 """`solve` in a study: the line that the policies' gaps are measured from."""
 
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass
+from itertools import product
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -67,13 +68,15 @@ class Reference:
         return solution
 
     def warm_up(self, with_function: bool) -> None:
-        """Load or compile what a solve needs, on a game that no special case settles."""
-        game = Game(generate("grid:rows=3,columns=4"), roots=[5], budget=1)
-        costs: list[Any] = ["uniform", "hesitancy"]
-        costs += [lambda state: np.ones(state.graph.n)] * with_function
-        for cost in costs:
+        """Load or compile what solving needs, on a game that no special case settles."""
+        game = Game(generate("grid:rows=3,columns=4"), roots=[5], cost="hesitancy")
+        games = [game]
+        if with_function:
+            games.append(game.replace(cost=lambda state: np.ones(state.graph.n)))
+        methods = ["auto", "search"] if self.method == "auto" else [self.method]
+        for each, method in product(games, methods):
             with suppress(NotApplicable):
-                replace(self, time_limit=_WARM_UP_SECONDS).solve(game.replace(cost=cost), None)
+                Reference(method, self.iterations and 1, _WARM_UP_SECONDS).solve(each, None)
 
     def __str__(self) -> str:
         options = (f"{name}={value}" for name, value in vars(self).items() if value is not None)
