@@ -17,7 +17,7 @@ _PATIENCE = 32  # turns with nothing affordable, after which it looks less and l
 _RESTARTS, _AGREEING = 8, 3
 _POLISH = 0.3  # the share of a search that only refines its best plan
 _OPENING = 0.15  # the share that only tries new shelters
-_SPRINT_TURNS, _SPRINT_SHARE = 10, 0.25
+_SPRINTS, _SPRINT_TURNS, _SPRINT_SHARE = 4, 10, 0.33
 
 
 class _Temper(NamedTuple):
@@ -108,10 +108,14 @@ class Planner:
         """Try to shut a long fire in at once, which its slow full rollouts would seldom find."""
         weigher, temper = self.weigher, self.temper
         checking = allowance * temper.checking
-        weigher.sample(2 + temper.breadth * math.sqrt(allowance / _SPRINT_TURNS), _SPRINT_TURNS)
+        each = (allowance - checking) / _SPRINTS
+        weigher.sample(2 + temper.breadth * math.sqrt(each / _SPRINT_TURNS), _SPRINT_TURNS)
         with weigher.narrowing_the_front():
-            found = weigher.improve(self.plan, allowance - checking, _NO_LUCK.heat)
-        self._check(found, checking)
+            sprints = [
+                (weigher.improve(self.plan, each, _NO_LUCK.heat), weigher.loss)
+                for _ in range(_SPRINTS)
+            ]
+        self._check(min(sprints, key=lambda sprint: sprint[1])[0], checking)
 
     def _plan_to_the_end(self, allowance: float) -> None:
         """Anneal from the same plan several times, until a few rounds agree."""
