@@ -29,6 +29,7 @@ class _Standing:
     bound: float = math.inf
     proven_by: str = ""
     idle: Outcome | None = None
+    idle_seconds: float = 0
     drew: bool = False
     notes: list[str] = field(default_factory=list)
 
@@ -100,8 +101,17 @@ class Attempt:
     def idle(self) -> Outcome:
         """The game with nothing defended."""
         if self._standing.idle is None:
-            self._standing.idle = Trial(self.game).outcome()
+            trial = Trial(self.game)
+            trial.wait(0)  # loads the compiled code, which is no part of a game's time
+            began = clock.now()
+            self._standing.idle = trial.outcome()
+            self._standing.idle_seconds = clock.now() - began
         return self._standing.idle
+
+    @property
+    def idle_seconds(self) -> float:
+        """How long `idle` took, which is about the least that it takes to play any plan out."""
+        return self._standing.idle_seconds
 
     @property
     def value(self) -> float:

@@ -18,6 +18,7 @@ from costfire.solvers.solution import Progress, Solution
 from costfire.solvers.trim import lighter_plans
 
 _SEARCHING = ("auto", "search")
+_SLACK = 0.5  # seconds past the time limit that playing plans out may take
 _TRIMMING_SHARE = 0.03  # of the time, where each defence needs a replay of its own
 
 
@@ -72,8 +73,10 @@ def solve(
     bounds.prove_trivial(attempt)
     plan = attempt.offer(attempt.idle, "")
     try:
-        share = 1 if game._arena.plain else 1 - _TRIMMING_SHARE
-        _run(method, attempt.within(attempt.seconds_left * share), options)
+        if attempt.idle_seconds > attempt.seconds_left + _SLACK:
+            attempt.notes.append("Playing this game out once took all the time there was.")
+        else:
+            _run(method, attempt.within(_methods_share(attempt)), options)
         interrupted = False
     except KeyboardInterrupt:
         interrupted = True
@@ -86,6 +89,13 @@ def solve(
     except KeyboardInterrupt:
         interrupted = True
     return Solution(plan, attempt, _credited(method, attempt), interrupted)
+
+
+def _methods_share(attempt: Attempt) -> float:
+    """The seconds that leave room to play the last plan out, and then to trim it."""
+    share = 1 if attempt.game._arena.plain else 1 - _TRIMMING_SHARE
+    reserve = max(0.0, 2 * attempt.idle_seconds - _SLACK)
+    return max(attempt.seconds_left * share - reserve, attempt.seconds_left / 4)
 
 
 def _run(method: str, attempt: Attempt, options: dict[str, Any]) -> None:

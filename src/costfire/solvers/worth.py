@@ -25,13 +25,16 @@ class Worth:
         """These vertices' values as Python integers with no common factor, and their unit."""
         if self._values is None:
             return np.ones(len(vertices), dtype=object), Fraction(1)
-        distinct, position = np.unique(self._values[vertices], return_inverse=True)
-        ratios = [value.as_integer_ratio() for value in distinct.tolist()]
-        scale = max((below for _, below in ratios), default=1)
-        whole = [above * (scale // below) for above, below in ratios]
-        factor = math.gcd(*whole) or 1
-        units = np.array([each // factor for each in whole], dtype=object)
-        return units[position], Fraction(factor, scale)
+        units = np.zeros(len(vertices), dtype=object)
+        counting = np.flatnonzero(self._values[vertices])
+        if not len(counting):
+            return units, Fraction(1)
+        whole, powers = _binary(self._values[vertices[counting]])
+        twos = np.bitwise_count((whole & -whole) - 1)
+        odd, powers = whole >> twos, powers + twos
+        factor, least = int(np.gcd.reduce(odd)), int(powers.min())
+        units[counting] = (odd // factor).astype(object) << (powers - least).astype(object)
+        return units, factor * Fraction(2) ** least
 
     def bound(self, loss: Fraction) -> float:
         """The highest value that a plan with at least this loss reports."""
@@ -49,12 +52,17 @@ class Worth:
         return self.total - (Fraction(wanted) + Fraction(math.nextafter(wanted, 0))) / 2
 
 
-def _exact_sum(values: Floats) -> Fraction:
+def _binary(values: Floats) -> tuple[Array, Array]:
+    """Whole numbers, and the powers of two that make these values of them."""
     mantissas, exponents = np.frexp(values)
-    whole = np.ldexp(mantissas, 53).astype(np.int64)
+    return np.ldexp(mantissas, 53).astype(np.int64), exponents - 53
+
+
+def _exact_sum(values: Floats) -> Fraction:
+    whole, exponents = _binary(values)
     least = int(exponents.min())
     total = 0
     for shift in (0, 18, 36):  # sums of pieces this short are exact in floating point
         sums = np.bincount(exponents - least, whole >> shift & 2**18 - 1)
         total += sum(int(each) << power + shift for power, each in enumerate(sums.tolist()))
-    return total * Fraction(2) ** (least - 53)
+    return total * Fraction(2) ** least
