@@ -51,6 +51,7 @@ def cpu_seconds(function, *arguments):
 
 
 def time_special_cases(largest):
+    print("Target: near-linear time, so a ratio near 1 (quadratic growth would give 10).")
     print(f"{'method':17}{'graph':13}{'cost':11}{'n':>9}{'s':>7}{'us/vertex':>11}{'ratio':>7}")
     for pair in zip(special_cases(largest // 10), special_cases(largest), strict=True):
         baseline = None
@@ -71,6 +72,7 @@ def time_special_cases(largest):
 
 def time_treewidth(sizes):
     print(f"\ntreewidth: width 2, budget {BUDGET}, horizon {HORIZON}, cost hesitancy")
+    print("Target: linear growth, so a ratio near 1 (quadratic growth would give 10).")
     print(f"{'n':>7}{'saved':>7}{'s':>7}{'us/vertex':>11}{'ratio':>7}")
     baseline = None
     for n in sizes:
@@ -87,12 +89,26 @@ def time_treewidth(sizes):
         print(f"{n:7}{saved:7}{seconds:7.2f}{each:11.0f}{each / baseline:7.2f}")
 
 
+def time_refusals(largest):
+    print("\ntreewidth on wide graphs. Target: an early refusal.")
+    side = math.isqrt(largest)
+    for recipe in ("erdos-renyi:n=100,p=0.1", f"grid:rows={side},columns={side}"):
+        game, began = cf.Game(cf.generate(recipe), [0]), time.process_time()
+        try:
+            cf.solve(game, "treewidth")
+        except cf.NotApplicable:
+            print(f"{recipe:32}{time.process_time() - began:7.2f} s")
+        else:
+            raise SystemExit(f"treewidth did not refuse {recipe}")
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--small", action="store_true", help="a tenth of each size")
     scale = 10 if parser.parse_args().small else 1
     time_special_cases(1_000_000 // scale)
     time_treewidth([n // scale for n in (1000, 2000, 5000, 10_000)])
+    time_refusals(1_000_000 // scale)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,4 @@
 import json
-import logging
 import signal
 import subprocess
 import sys
@@ -7,23 +6,8 @@ import sys
 import pytest
 
 import costfire as cf
-from costfire.cli import main
 
 GRID = ["solve", "grid:rows=4,columns=4", "--root", "0"]
-
-
-@pytest.fixture
-def command(capsys, monkeypatch):
-    logger = logging.getLogger("costfire")
-    for name in ("handlers", "propagate", "level"):  # `main` sets them; put them back after
-        monkeypatch.setattr(logger, name, getattr(logger, name))
-
-    def run(*arguments):
-        with pytest.raises(SystemExit) as ending:
-            main(list(map(str, arguments)))
-        return ending.value.code, *capsys.readouterr()
-
-    return run
 
 
 def test_json_and_the_plan_file(command, tmp_path):

@@ -2,7 +2,9 @@
 
 import math
 from contextlib import suppress
+from fractions import Fraction
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -13,6 +15,7 @@ from costfire.solvers import bounds, exhaustive
 from costfire.solvers.attempt import Attempt
 from costfire.solvers.prices import prices_on
 from costfire.solvers.treewidth import horizons, tables
+from costfire.solvers.worth import Worth
 
 import reference
 from sampling import OPTIONS, as_users_function, games, twins
@@ -97,6 +100,13 @@ def test_exhaustive_leaves_a_vertex_to_burn_early_so_that_its_infection_passes()
     check_exact(exhaustive.run, game, 2)
 
 
+def test_exhaustive_keeps_its_cuts_while_every_vertex_is_infectious():
+    game = cf.Game(cf.generate("regular:n=12,d=4"), [0], transmission=0.2, seed=3)
+    attempt = Attempt(game)
+    exhaustive.run(attempt, positions=500)
+    assert attempt.value == attempt.bound == cf.solve(game, "mip").saved
+
+
 def test_exhaustive_plays_thousands_of_turns():
     game = cf.Game([(0, 1), (1, 2)], [0], 0, transmission=1e-9, infectious_turns=3000)
     attempt = Attempt(game)
@@ -164,6 +174,27 @@ def test_cheap_bounds_hold_on_deeper_games(pair):
     exhaustive.run(exact, positions=100)
     bounds.prove_by_tree(cheap)
     assert cheap.bound >= exact.value
+
+
+@settings(max_examples=100)
+@given(st.randoms(use_true_random=True))
+def test_cheap_bounds_hold_on_trees(dice):
+    edges = [(dice.randrange(v), v) for v in range(1, 40)]
+    game = cf.Game(edges, [0], dice.randint(1, 2), dice.choice(["uniform", "preference:high=2"]))
+    exact, cheap = Attempt(game), Attempt(game)
+    horizons.run(exact)
+    bounds.prove_by_tree(cheap)
+    assert cheap.bound >= exact.value == exact.bound
+
+
+@given(st.lists(st.floats(0, 1e290), min_size=1, max_size=6))
+def test_values_become_whole_numbers_exactly(values):
+    star = cf.generate(f"star:n={len(values) + 1}")
+    worth = Worth(cf.Game(star, [0], values=dict(enumerate(values, start=1))))
+    units, unit = worth.in_units(np.arange(1, star.n))
+    assert [each * unit for each in units] == [Fraction(value) for value in values]
+    assert math.gcd(*units) == any(values)
+    assert worth.total == sum(map(Fraction, values))
 
 
 def test_the_cheap_bound_is_tight_on_a_balanced_tree():

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 
 import costfire as cf
-from costfire.solvers import clock
+from costfire.solvers import clock, methods
 from costfire.solvers.attempt import Attempt
 from costfire.solvers.trim import lighter_plans
 
@@ -58,6 +58,38 @@ def test_known_optima(method, graph, saved):
     assert not solution.hindsight
 
 
+@pytest.mark.parametrize(
+    ("graph", "root", "budget", "saved"),
+    [
+        ("complete:n=200", 0, 1, 1),
+        ("cycle:n=5000", 0, 1, 5000 - 2),
+        ("hypercube:dimension=4", 0, 1, 4),
+        ("hypercube:dimension=6", 0, 1, 6),
+        ("grid:rows=6,columns=6", 0, 1, 6 * 5),
+        ("grid:rows=9,columns=9", 0, 1, 9 * 8),
+        ("grid:rows=21,columns=21", 220, 2, 21 * 21 - 18),
+        ("sea-fan:fronds=4,length=6", 0, 1, 4 * 9 - 10),
+        ("sea-fan:fronds=9,length=3", 0, 1, 3 * 8 // 2 + 1),
+    ],
+)
+def test_larger_known_optima_by_default(graph, root, budget, saved):
+    solution = cf.solve(cf.Game(cf.generate(graph), [root], budget))
+    assert (solution.saved, solution.optimal) == (saved, True)
+
+
+def test_a_small_game_needs_neither_search_nor_a_compiled_prover(monkeypatch):
+    monkeypatch.setitem(methods.MODULES, "search", "no_such_module")
+    solution = cf.solve(cf.Game(cf.generate("grid:rows=5,columns=5"), [0]))
+    assert (solution.method, solution.optimal) == ("exhaustive", True)
+
+
+def test_a_large_game_gets_a_prover_only_for_a_target():
+    game = cf.Game(cf.generate("regular:n=400,d=6"), [0])
+    first = cf.solve(game, iterations=1)
+    assert "Search had all the time" in first.reason
+    assert "only a proof" in cf.solve(game, target=first.bound, iterations=1).reason
+
+
 @pytest.mark.parametrize("method", ["auto", "exhaustive", "treewidth"])
 def test_the_decision_form(method):
     game = cf.Game(cf.generate("grid:rows=4,columns=4"), [0])
@@ -103,6 +135,19 @@ def test_a_slow_cost_is_not_called_once_time_is_up(method):
     assert cf.replay(game.replace(cost="uniform"), solution.strategy).saved == solution.saved
 
 
+def test_no_method_starts_where_one_playout_would_pass_the_limit(monkeypatch):
+    monkeypatch.setattr(Attempt, "idle_seconds", 100)
+    solution = cf.solve(hard_game(), time_limit=60)
+    assert (solution.saved, solution.optimal) == (0, False)
+    assert "took all the time" in solution.reason
+
+
+def test_a_share_of_a_share_ends_with_either():
+    whole = Attempt(hard_game())
+    assert whole.within(until=lambda: True).within(until=lambda: False).finished
+    assert not whole.finished
+
+
 @pytest.mark.parametrize("method", ["auto", "exhaustive", "search"])
 def test_ctrl_c_returns_the_best_so_far(method):
     calls = itertools.count()
@@ -122,6 +167,16 @@ def test_ctrl_c_returns_the_best_so_far(method):
 def test_an_error_in_a_users_cost_is_not_swallowed():
     with pytest.raises(ZeroDivisionError):
         cf.solve(hard_game(cost=lambda state: [1 // (state.turn < 3)] * state.graph.n))
+
+
+def test_a_bound_that_a_false_declaration_broke_is_not_reported():
+    def cost(state):
+        return [9 if state.turn == 1 else 1] * 5
+
+    edges = [(0, 1), (1, 2), (1, 3), (1, 4)]
+    game = cf.Game(edges, [0], 2, cf.costs.function(cost, depends_on=[]))
+    with pytest.raises(cf.CostFireError, match="more than it declares"):
+        cf.solve(game, "exhaustive")
 
 
 def test_iterations_make_a_run_reproducible():

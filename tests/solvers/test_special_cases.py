@@ -112,6 +112,12 @@ def test_path_containment_on_random_trees():
     assert sum(burnt > 2 for burnt in depths) > 30
 
 
+def test_path_containment_passes_over_a_delay_at_once():
+    game = cf.Game(cf.generate("path:n=200000"), [0], 1, "uniform:delay=150000")
+    assert solved(game, "path-containment") == 50_000
+    assert solved(game.replace(cost="periodic:odd=2"), "path-containment") == 0
+
+
 def test_path_containment_checks_that_near_vertices_are_cheapest():
     # Spare change could buy the grandchild 3 early.
     edges = [(0, 1), (0, 2), (1, 3), (1, 4), (1, 5), (2, 6), (2, 7), (2, 8)]

@@ -28,7 +28,7 @@ _POSITIONS_AN_ITERATION = 20  # of `exhaustive`, in the time of one iteration of
 def run(attempt: Attempt, *, jobs: int, iterations: int | None = None) -> None:
     if _special_case(attempt):
         return
-    attempt.notes.append("No special case applies.")
+    attempt.notes.append("No special case solves the game.")
     try:
         _easy_ways(attempt)
         if attempt.finished:

@@ -6,11 +6,12 @@ that in turn by putting a rent on each turn's budget, which is Lagrangian relaxa
 """
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from costfire.arrays import Floats, Ints
+from costfire.arrays import Bools, Floats, Ints
 from costfire.game.engine import play
 from costfire.solvers.attempt import Attempt
 from costfire.solvers.prices import fixed_prices, prices_on
@@ -19,6 +20,8 @@ NAME = "infection-tree"
 
 _HORIZONS = (1, 2, 4, 8, 16, 32)  # in levels of the tree; the top of the tree bounds it too
 _ROUNDING = 1e-9  # of the total value, which no sum here exceeds unless the bound is void
+_MOST_STEPS = 60  # of improving the rents
+_STEPS_WORK = 6_000_000  # vertices visited in all of them
 _FEW_ARCS = 200_000
 _GRACE = 0.2  # seconds past the deadline in which a bound is still begun
 
@@ -58,10 +61,10 @@ def prove_by_tree(attempt: Attempt) -> None:
     tree = _infection_tree(attempt)
     values = np.delete(np.ones(game.graph.n) if game.values is None else game.values, game._roots)
     total, whole = float(values.sum()), np.all(values == np.floor(values))
-    for horizon in sorted({min(horizon, len(tree.levels)) for horizon in _HORIZONS} - {0}):
-        bound = total - _least_loss(tree, horizon) + total * _ROUNDING
+    for lost in _least_losses(tree):
+        bound = total - max(lost, 0) + total * _ROUNDING
         attempt.prove(float(math.floor(bound)) if whole else bound, NAME)
-        if _too_late(attempt):
+        if attempt.settled or _too_late(attempt):
             return
 
 
@@ -106,18 +109,55 @@ def _least_prices(attempt: Attempt, vertices: Ints) -> tuple[Floats, float]:
     return np.where(payable, prices // unit, np.inf), float(game._budget // unit)
 
 
-def _least_loss(tree: _Tree, horizon: int) -> float:
-    """What must burn in the first levels. Any rents that never rise with the turn would do."""
-    size = tree.levels[horizon - 1].members.stop
+def _least_losses(tree: _Tree) -> Iterator[float]:
+    """Amounts that must burn. Any rents that never rise with the turn give one."""
+    best, rents = -math.inf, np.empty(0)
+    for horizon in sorted({min(horizon, len(tree.levels)) for horizon in _HORIZONS} - {0}):
+        lost, guess, _ = _rented(tree, np.full(horizon, np.nan))
+        if lost >= best:
+            best, rents = lost, guess
+        yield lost
+    size = len(tree.parents)
+    for step in range(min(_MOST_STEPS, size // 4, _STEPS_WORK // (size + 1))):
+        lost, _, bought = _rented(tree, rents)
+        yield lost
+        # Raise the rent of a turn that overspends, and lower that of one with money left.
+        rents = rents * (1 + 0.92**step) ** _overspending(tree, len(rents), bought)
+        rents = (np.minimum.accumulate(rents) + np.maximum.accumulate(rents[::-1])[::-1]) / 2
+
+
+def _rented(tree: _Tree, rents: Floats) -> tuple[float, Floats, Bools]:
+    """What must burn in as many levels as there are rents; those that are NaN are guessed.
+
+    Also the rents, and which vertices cost less in rent than their burning would.
+    """
+    levels, rents = tree.levels[: len(rents)], rents.copy()
+    size = levels[-1].members.stop
     loss = np.append(tree.values[:size], 0.0)  # if the fire gets there; the last is the roots'
+    bought = np.empty(size, dtype=bool)
     rent = refund = 0.0
-    for members, turns in reversed(tree.levels[:horizon]):
+    for i, (members, turns) in reversed(list(enumerate(levels))):
         prices = tree.prices[members]
-        rent = max(rent, _marginal_gain(loss[members], prices, tree.budget * turns))
+        if math.isnan(rents[i]):
+            rents[i] = _marginal_gain(loss[members], prices, tree.budget * turns)
+        rents[i] = rent = max(rent, rents[i])
         refund += rent * tree.budget * turns
         rented = np.multiply(prices, rent, out=prices.copy(), where=prices < np.inf)
+        bought[members] = rented < loss[members]
         np.add.at(loss, tree.parents[members], np.minimum(loss[members], rented))
-    return max(0.0, float(loss[-1]) - refund)
+    return float(loss[-1]) - refund, rents, bought
+
+
+def _overspending(tree: _Tree, horizon: int, bought: Bools) -> Floats:
+    """From -1 to 1 for each level, where only what the fire comes to is paid for."""
+    burns = np.ones(len(bought) + 1, dtype=bool)
+    shares = []
+    for members, turns in tree.levels[:horizon]:
+        reached = burns[tree.parents[members]]
+        burns[members] = reached & ~bought[members]
+        spent = tree.prices[members][reached & bought[members]].sum()
+        shares.append(spent / max(1, tree.budget * turns))
+    return np.minimum(shares, 2.0) - 1
 
 
 def _marginal_gain(gains: Floats, prices: Floats, budget: float) -> float:
