@@ -8,6 +8,8 @@ from typer import Option
 from costfire.cli.game_options import OutbreakOptions
 from costfire.cli.graph_options import GraphOptions
 from costfire.cli.study_options import StudyOptions
+from costfire.errors import CostFireError
+from costfire.reports.choices import checked_share
 
 
 def compare(
@@ -35,8 +37,17 @@ def compare(
         int | None, Option(metavar="K", help="Start each outbreak at K random vertices.")
     ] = None,
     seed: Annotated[int, Option(metavar="S", help="Fixes every draw.")] = 0,
+    share: Annotated[
+        str | None,
+        Option(metavar="S", help="Report the least budget that saves this much: 0.8 or 80%."),
+    ] = None,
 ) -> None:
     """Find which policy saves most on a network."""
+    if share is not None:
+        checked_share(share)
+        if how.no_report:
+            raise CostFireError("--share is for the report; leave out it or --no-report")
+
     from costfire.policies.greedy import PAPER_POLICIES
     from costfire.studies.spec import build_study
 
@@ -59,4 +70,4 @@ def compare(
         "seed": seed,
         "timeout": how.timeout,
     }
-    how.carry_out(build_study(keys | outbreak.keywords() | reading, kind="compare"))
+    how.carry_out(build_study(keys | outbreak.keywords() | reading, kind="compare"), share)

@@ -12,7 +12,8 @@ from typer import Option
 
 from costfire.checks import whole_number
 from costfire.cli.console import JsonFlag, note, say, say_json
-from costfire.errors import CostFireError, unknown
+from costfire.errors import CostFireError
+from costfire.reports.choices import checked_formats
 
 if TYPE_CHECKING:
     from costfire.studies.study import Study
@@ -21,7 +22,6 @@ TrialsOption = Annotated[
     int | None, Option(metavar="N", help="The number of trials, in place of the study's own.")
 ]
 
-_FIGURE_FORMATS = ("png", "svg", "pdf")
 _INTERRUPTED = 130
 _SECONDS_BETWEEN_LINES = 10
 
@@ -54,18 +54,12 @@ class StudyOptions:
             whole_number(self.jobs, "--jobs", least=1)
         if self.figures and self.no_report:
             raise CostFireError("--no-report writes no figures; leave out it or --figures")
-        if self.jobs and self.scheduler and self.no_report:
-            raise CostFireError("with --scheduler, --jobs only draws figures; leave it out")
-        for name in self.formats:
-            if name not in _FIGURE_FORMATS:
-                raise unknown("figure format", name, _FIGURE_FORMATS)
+        if self.jobs and self.scheduler:
+            raise CostFireError("give --jobs or --scheduler, not both: a cluster has its workers")
+        if self.figures:
+            checked_formats(self.figures)
 
-    @property
-    def formats(self) -> tuple[str, ...]:
-        names = ",".join(self.figures or ["png"]).lower().split(",")
-        return tuple(dict.fromkeys(name.strip() for name in names))
-
-    def carry_out(self, study: "Study") -> None:
+    def carry_out(self, study: "Study", share: str | None = None) -> None:
         from costfire.studies.runner import complete
         from costfire.studies.store import REPORT, RESULTS, SUMMARY
 
@@ -75,7 +69,7 @@ class StudyOptions:
             from costfire.reports.write import write_report
 
             note("Writing the figures and the report.")
-            answer.append(write_report(self.out, figure_formats=self.formats, jobs=self.jobs))
+            answer.append(write_report(self.out, figure_formats=self.figures or "png", share=share))
 
         try:
             # What users' functions print is no part of the answer.

@@ -75,7 +75,7 @@ def run_study(
         def write_pages() -> None:
             from costfire.reports.write import write_report
 
-            write_report(folder, jobs=jobs)
+            write_report(folder)
 
         trouble = complete(
             checked, folder, jobs, scheduler, progress, write_pages if report else None
