@@ -1,15 +1,90 @@
-"""The best way to prove a general game on one thread."""
+"""Proving a general game on one thread: the provers take turns, and the one ahead gets most."""
 
+import math
+from contextlib import suppress
+from typing import Protocol
+
+import numpy as np
+
+from costfire.errors import NotApplicable
 from costfire.solvers import branch, mip
 from costfire.solvers.attempt import Attempt
 
+_FIRST_ROUND = 1.0, 0.05  # at most: in seconds, and as a share of the time
+_BEHIND = 0.25  # of a round, for a prover whose bound is not the best
+_TRIAL = 0.1  # of the time, before an impatient run may give up
+_COUNTING = 3.0, 0.1  # at most, for the bound from the easier game: as `_FIRST_ROUND`
 
-def run(attempt: Attempt, iterations: int | None = None) -> None:
-    """Raises `NotApplicable` where no prover fits, and may return before the attempt is settled.
 
-    `iterations` limits the work in a way that does not depend on the clock.
+class _Prover(Protocol):
+    name: str
+
+    @property
+    def open(self) -> bool:
+        """Whether running on can still tell anything."""
+
+    def run(self, share: Attempt, iterations: int | None = None) -> None: ...
+
+
+def run(attempt: Attempt, iterations: int | None = None, *, patient: bool = True) -> None:
+    """May return before the attempt is settled, and does so soon where no prover fits.
+
+    `iterations` limits the work in a way that does not depend on the clock. Unless `patient`,
+    it gives up once the bound falls too slowly to meet the best plan in time.
     """
-    if branch.objection(attempt.game) is None:
-        branch.run(attempt, iterations)
-    else:
-        mip.run(attempt, iterations)
+    provers: list[_Prover] = []
+    for kind in (branch.Search, mip.Horizons):
+        with suppress(NotApplicable):
+            provers.append(kind(attempt))
+    countable = attempt.game._contagion.plain and branch.NAME not in {p.name for p in provers}
+    if iterations is not None:
+        for prover in provers:
+            prover.run(attempt, iterations)
+        if countable:
+            _bound_by_counting(attempt, iterations)
+        return
+
+    total, began, seconds = attempt.seconds_left, attempt.elapsed, _part(attempt, *_FIRST_ROUND)
+    while not attempt.finished:
+        before = attempt.bound
+        _round(attempt, provers, seconds)
+        if countable:
+            _bound_by_counting(attempt.within(_part(attempt, *_COUNTING)))
+            countable = False
+        provers = [prover for prover in provers if prover.open]
+        if not provers:
+            return
+        spent = attempt.elapsed - began
+        if not patient and spent > _TRIAL * total:
+            # Each doubling of the time lowers the bound by about as much as the last one.
+            hope = (before - attempt.bound) * math.log2(total / spent)
+            if not attempt.bound - attempt.value <= hope:
+                return
+        seconds = math.inf if patient and len(provers) == 1 else seconds * 2
+
+
+def _part(attempt: Attempt, seconds: float, share: float) -> float:
+    return min(seconds, share * attempt.seconds_left)
+
+
+def _round(attempt: Attempt, provers: list[_Prover], seconds: float) -> None:
+    for prover in provers:
+        behind = any(attempt.proven_by == other.name for other in provers if other is not prover)
+        prover.run(attempt.within(seconds * _BEHIND if behind else seconds))
+
+
+def _bound_by_counting(share: Attempt, iterations: int | None = None) -> None:
+    """No fewer vertices burn than if every price were the least, and they may be worth least."""
+    if share.finished:
+        return
+    game = share.game
+    easier = Attempt(game.replace(cost=f"uniform:value={game._tariff.floor}", values=None))
+    easier.offer(easier.idle, "")
+    branch.Search(easier).run(easier.within(until=lambda: share.finished), iterations)
+    if game.values is None:
+        share.prove(easier.bound, branch.NAME)
+        return
+    exposed = np.flatnonzero(easier.idle.burnt_at > 0)
+    count = game.graph.n - len(game._roots) - int(easier.bound)
+    lost = exposed[np.argsort(game.values[exposed])[:count]]
+    share.prove(math.fsum(np.delete(game.values, [*game._roots, *lost]).tolist()), branch.NAME)

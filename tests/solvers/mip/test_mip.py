@@ -1,9 +1,10 @@
 import dataclasses
 import math
-import threading
+import pathlib
+import subprocess
+import sys
 
 import networkx as nx
-import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -118,19 +119,50 @@ def test_lights_no_fire_to_end_an_infection_early():
     check(*sampling.twins(rules, "uniform"))
 
 
-def test_a_separate_process_gives_the_same_answer(monkeypatch):
+@pytest.fixture
+def children(monkeypatch):
+    """The processes that are started for HiGHS."""
+    started, start = [], highs._start
+    monkeypatch.setattr(highs, "_start", lambda: started.append(start()) or started[-1])
+    return started
+
+
+@pytest.mark.parametrize("limit", ["MOST_ENTRIES_IN_PROCESS", "_MOMENT_SECONDS"])
+def test_a_separate_process_gives_the_same_answer(limit, children, monkeypatch):
     game = cf.Game(nx.petersen_graph(), roots=[0], budget=2, cost="hesitancy")
     expected = proven(game)[0].value
-    monkeypatch.setattr(highs, "MOST_ENTRIES_IN_PROCESS", 0)
+    monkeypatch.setattr(highs, limit, 0)
+    monkeypatch.setattr(sys, "path", [*sys.path, pathlib.Path("not text")])
     attempt, _ = proven(game)
     assert attempt.value == attempt.bound == expected
+    assert children
+    assert all(child.returncode is not None for child in children)
 
 
-def test_stops_when_told_to():
-    attempt = Attempt(cf.Game(nx.gnm_random_graph(2000, 8000, seed=1), roots=[0], budget=3))
-    threading.Timer(1, attempt.stop).start()
-    mip.run(attempt)
-    assert attempt.value < attempt.bound < 2000
+def test_ctrl_c_ends_the_process_and_keeps_the_plan(children, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(highs, "_follow", interrupt)
+    solution = cf.solve(cf.Game(nx.gnm_random_graph(2000, 8000, seed=1), [0], 3), "mip", None)
+    assert solution.interrupted
+    assert 0 < solution.saved < solution.bound < 2000
+    assert [child.returncode is not None for child in children] == [True]
+
+
+@pytest.mark.parametrize("broken", ["missing", "dies"])
+def test_a_process_that_fails_proves_nothing(broken, monkeypatch):
+    def start_and_die():
+        pipe = subprocess.PIPE
+        return subprocess.Popen([sys.executable, "-c", ""], stdin=pipe, stdout=pipe)
+
+    monkeypatch.setattr(highs, "MOST_ENTRIES_IN_PROCESS", 0)
+    if broken == "missing":
+        monkeypatch.setattr(sys, "executable", None)
+    else:
+        monkeypatch.setattr(highs, "_start", start_and_die)
+    attempt, _ = proven(cf.Game(nx.petersen_graph(), roots=[0]))
+    assert attempt.bound == 9
 
 
 def test_keeps_its_bound_when_the_next_programme_is_too_large(monkeypatch):
@@ -141,23 +173,3 @@ def test_keeps_its_bound_when_the_next_programme_is_too_large(monkeypatch):
     monkeypatch.setattr(programme, "MOST_ENTRIES", 3)
     with pytest.raises(cf.NotApplicable, match="entries"):
         proven(game)
-
-
-def test_a_part_keeps_what_is_fixed():
-    game = cf.Game(nx.path_graph(7), roots=[2])
-    only = np.eye(7, dtype=bool)
-    assert mip.solve_part(game, 6).saved == 5
-    start = cf.replay(game, [[1], [4]])
-    outcome = mip.solve_part(game, 6, safe=only[1], undefended=only[4], start=start, nodes=50)
-    assert outcome.strategy[0] == [1]
-    assert outcome.saved == 4
-    assert mip.solve_part(game, 6, safe=only[1] | only[3]) is None
-    assert mip.solve_part(game, 6, stop=lambda: True) is None
-
-
-def test_the_relaxation_shares_a_budget_out():
-    relaxation = mip.relax(
-        cf.Game(nx.star_graph(3), roots=[0], budget=3, cost={1: 2, 2: 2, 3: 2}), 1
-    )
-    assert relaxation.defended.sum() == pytest.approx(1)
-    assert relaxation.burnt.sum() == pytest.approx(3)

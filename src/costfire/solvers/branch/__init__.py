@@ -1,5 +1,5 @@
-"""The method `branch-and-bound`: a compiled search on bit sets, for prices that are all alike."""
+"""The method `branch-and-bound`: a compiled search on bit sets."""
 
-from costfire.solvers.branch.driver import objection, run
+from costfire.solvers.branch.driver import NAME, Search, run
 
-__all__ = ["objection", "run"]
+__all__ = ["NAME", "Search", "run"]

@@ -64,3 +64,33 @@ def members(words: Array, out: Array, count: int) -> int:
             word &= word - ONE
             count += 1
     return count
+
+
+@inlined
+def take(words: Array, among: Array, out: Array, count: int) -> int:
+    """Move the vertices that are in both sets from `among` to the end of `out[:count]`."""
+    for i in range(len(words)):
+        word = words[i] & among[i]
+        among[i] ^= word
+        while word:
+            out[count] = lowest(i, word)
+            word &= word - ONE
+            count += 1
+    return count
+
+
+@inlined
+def has(words: Array, vertex: Any) -> bool:
+    return bool(words[vertex >> 6] >> np.uint64(vertex & 63) & ONE)
+
+
+@inlined
+def copy(source: Array, target: Array) -> None:
+    for i in range(len(source)):
+        target[i] = source[i]
+
+
+@inlined
+def clear(words: Array) -> None:
+    for i in range(len(words)):
+        words[i] = 0

@@ -1,102 +1,136 @@
-"""Two searches that take turns: one to beat the best plan, and one to lower the bound."""
+"""Two descents that take turns: one to beat the best plan, and one to lower the bound."""
 
 import math
+from typing import Any, Protocol
 
 import numpy as np
 
+from costfire.arrays import Bools
 from costfire.errors import NotApplicable
-from costfire.game.game import Game
+from costfire.game.record import Schedule
 from costfire.solvers.attempt import Attempt
-from costfire.solvers.branch import bits, tree
-from costfire.solvers.branch.layout import FRONT, GUARDS, Stack, new_memory, new_scratch
+from costfire.solvers.branch.alike import Alike
+from costfire.solvers.branch.layout import FOUND, PAUSED, REFUTED, Field
+from costfire.solvers.branch.priced import Priced
 from costfire.solvers.branch.region import Region
-from costfire.solvers.mip.prices import all_alike
+from costfire.solvers.mip.prices import all_alike, reads_state
 from costfire.solvers.playout import play_out
 
 NAME = "branch-and-bound"
-_STINT_WORK = 16_000_000  # arcs and words that a stint's steps might visit: some milliseconds
-_STINTS_AN_ITERATION = 1
+_STINT_WORK = 4_000_000  # arcs and words that a stint's steps might visit: a few milliseconds
+_QUICK_ARCS = 100_000  # up to here a plan is worth playing on, where its fire leaves the region
+_STINTS_AN_ITERATION = 4
+_EVEN_STINTS = 20  # after so many, the bound gets one stint in three
 
 
-def objection(game: Game) -> str | None:
-    """Why the search does not fit this game; None if it does."""
-    if not game._contagion.plain:
-        return "it needs a fire that crosses every edge on every turn"
-    if game.values is not None:
-        return "it counts vertices, and this game gives them values"
-    if not all_alike(game):
-        return f"it needs one price for all vertices on each turn, which {game.cost} does not give"
-    return None
+class Tree(Protocol):
+    field: Field
+
+    def start(self) -> Any:
+        """A new descent from the first turn."""
+
+    def explore(self, descent: Any, goal: int, steps: int) -> int: ...
+
+    def plan(self, descent: Any) -> tuple[Schedule, Bools]:
+        """After FOUND: the schedule, and who in the region may burn all the same."""
 
 
-def run(attempt: Attempt, iterations: int | None = None) -> None:
-    """Returns early, unsettled, if the answer depends on vertices outside the `Region`.
-
-    `iterations` limits the work in a way that does not depend on the clock.
-    """
-    if reason := objection(attempt.game):
-        raise NotApplicable(f"{NAME} does not fit this game: {reason}; use the method 'mip'")
+def run(attempt: Attempt) -> None:
+    """Returns early, unsettled, if the answer lies outside the region or past a limit."""
+    Search(attempt).run(attempt)
     if not attempt.finished:
-        Search(attempt).run(iterations * _STINTS_AN_ITERATION if iterations else math.inf)
+        attempt.notes.append(f"The game is too large or too long for {NAME} to go on.")
 
 
 class Search:
-    """Goals and bounds count the vertices saved inside the region."""
+    """It can be run again and again. Goals and bounds count the vertices saved in the region."""
+
+    name = NAME
 
     def __init__(self, attempt: Attempt) -> None:
-        self.attempt = attempt
-        self.region = region = Region(attempt.game)
-        self.memory, self.room = new_memory(region.field), new_scratch(region.field)
-        self.reached = -1
-        self.bound = region.ceiling
-        self._steps = 1 + _STINT_WORK // (1 + len(self.room.heads) + region.field.arcs.size)
+        self._attempt = attempt
+        try:
+            self._region, self._tree = region, tree = _tree(attempt)
+        except NotApplicable as reason:
+            cure = "exhaustive" if reads_state(attempt.game) else "mip"
+            raise NotApplicable(
+                f"{NAME} does not fit this game: {reason}; use the method '{cure}'"
+            ) from None
+        self._steps = 1 + _STINT_WORK // (1 + int(region.adjacent.sum()) + tree.field.arcs.size)
         self._stints = 0
+        self._reached = -1
+        self._undecided = -1  # the highest goal at which a descent went past its limits
+        self._bound = min(region.size, int(np.count_nonzero(~region.front) + tree.field.paid[1]))
+        self._main, self._side = tree.start(), tree.start()
+        self._side_goal, self._stride, self._side_stints = self._bound, 1, 0
+        self._prove(self._bound)
 
     @property
-    def goal(self) -> int:
+    def open(self) -> bool:
+        """Whether running on can still tell anything."""
+        return max(self._goal(), self._undecided + 1) <= self._bound
+
+    def run(self, share: Attempt, iterations: int | None = None) -> None:
+        """`iterations` limits the work in a way that does not depend on the clock."""
+        last = self._stints + (iterations or math.inf) * _STINTS_AN_ITERATION
+        while self.open and not share.finished and self._stints < last:
+            goal = self._goal()
+            period = 2 if self._stints < _EVEN_STINTS else 3
+            if goal <= self._undecided or (goal < self._bound and self._stints % period == 1):
+                self._lower_bound(max(goal, self._undecided) + 1)
+            else:
+                self._stint(self._main, goal)
+
+    def _goal(self) -> int:
         """The least that is still of interest."""
-        attempt, outside = self.attempt, self.region.outside
+        attempt, outside = self._attempt, self._region.outside
         wanted = max(attempt.value + 1, outside, attempt.target or 0)
-        return max(self.reached + 1, math.ceil(min(wanted, attempt.game.graph.n)) - outside)
+        return max(self._reached + 1, math.ceil(min(wanted, attempt.game.graph.n)) - outside)
 
-    def run(self, most_stints: float) -> None:
-        self._prove(self.bound)
-        main, side = self.region.stack(), self.region.stack()
-        side_goal, stride, stints = self.bound, 1, 0
-        while self._open() and self._stints < most_stints:
-            self._stint(main, self.goal)
-            if side_goal <= self.goal or not self._open():
-                continue
-            stints += 1
-            if self._stint(side, side_goal) != tree.PAUSED:
-                # Long strides while they are cheap: each refutation starts afresh.
-                stride = stride * 2 if stints < 4 else max(1, stride // 2)
-                stride = min(stride, 1 + (self.bound - self.goal) // 4)
-                side, side_goal, stints = self.region.stack(), self.bound + 1 - stride, 0
+    def _lower_bound(self, least: int) -> None:
+        if self._side_goal >= least and self._stint(self._side, self._side_goal) == PAUSED:
+            self._side_stints += 1
+            return
+        # Long strides while they are cheap: each refutation starts afresh.
+        stride = self._stride * 2 if self._side_stints < 2 else max(1, self._stride // 2)
+        self._stride = min(stride, 1 + max(0, self._bound - least) // 4)
+        self._side, self._side_stints = self._tree.start(), 0
+        self._side_goal = self._bound + 1 - self._stride
 
-    def _open(self) -> bool:
-        return self.goal <= self.bound and not self.attempt.finished
-
-    def _stint(self, stack: Stack, goal: int) -> int:
-        result = tree.explore(self.region.field, stack, self.memory, self.room, goal, self._steps)
-        if result == tree.REFUTED:
-            self._prove(goal - 1)
-        elif result == tree.FOUND:
-            self._offer(stack)
-        else:
+    def _stint(self, descent: Any, goal: int) -> int:
+        result = self._tree.explore(descent, goal, self._steps)
+        if result == PAUSED:
             self._stints += 1
+        elif result == REFUTED:
+            self._prove(goal - 1)
+        elif result == FOUND:
+            self._offer(*self._tree.plan(descent))
+        else:
+            self._undecided = max(self._undecided, goal)
         return result
 
     def _prove(self, bound: int) -> None:
-        self.bound = min(self.bound, bound)
-        self.attempt.prove(self.region.outside + self.bound, NAME)
+        self._bound = min(self._bound, bound)
+        self._attempt.prove(self._region.outside + self._bound, NAME)
 
-    def _offer(self, stack: Stack) -> None:
-        region, attempt, top = self.region, self.attempt, stack.height[0] - 1
-        guards = np.bitwise_or.reduce(stack.sets[: top + 1, GUARDS])
-        if np.bitwise_count(stack.sets[top, FRONT]).sum() <= stack.frames[top]["left"]:
-            guards |= stack.sets[top, FRONT]
-        schedule, burnt = region.plan(bits.unpacked(guards, region.size))
-        self.reached = max(self.reached, region.size - int(burnt.sum()))
-        if region.whole or not region.exits[burnt].any():
-            attempt.offer(play_out(attempt, schedule), NAME)
+    def _offer(self, schedule: Schedule, burnt: Bools) -> None:
+        region = self._region
+        self._reached = max(self._reached, region.size - int(burnt.sum()))
+        quick = len(self._attempt.game.graph.indices) <= _QUICK_ARCS
+        if quick or not region.exits[burnt].any():
+            self._attempt.offer(play_out(self._attempt, schedule), NAME)
+
+
+def _tree(attempt: Attempt) -> tuple[Region, Tree]:
+    game = attempt.game
+    if not game._contagion.plain:
+        raise NotApplicable("it needs a fire that crosses every edge on every turn")
+    if game.values is not None:
+        raise NotApplicable("it counts vertices, and this game gives them values")
+    if name := reads_state(game):
+        raise NotApplicable(f"the cost {name!r} may read the state")
+    region = Region(game)
+    # Where nothing can burn or nothing can be bought, the prices do not matter.
+    if not region.size or not game._budget:
+        return region, Alike(game.replace(cost="uniform"), region)
+    return region, Alike(game, region) if all_alike(game) else Priced(attempt, region)

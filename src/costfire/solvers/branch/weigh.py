@@ -2,6 +2,9 @@
 
 A vertex stays untouched only if all its c neighbours on the front are defended. Each of them
 takes a share of 1/c in it, so k defences keep no more vertices than the k highest loads.
+
+A vertex whose price is that of w defences has weight w. It counts as w neighbours, and as w
+candidates that share its load, less the w - 1 defences that it wastes.
 """
 
 import numpy as np
@@ -17,7 +20,14 @@ HOPELESS, NARROWED, TURN_OVER = -1, -2, -3
 
 @inlined
 def weigh(
-    arcs: Array, sets: Array, room: Scratch, left: int, need: int, income: int, relief: int
+    arcs: Array,
+    weights: Array,
+    sets: Array,
+    room: Scratch,
+    left: int,
+    need: int,
+    income: int,
+    relief: int,
 ) -> int:
     """Draw the consequences of a frame's choices so far.
 
@@ -26,7 +36,7 @@ def weigh(
     """
     untouched, counts = sets[UNTOUCHED], room.counts
     fronts = bits.members(sets[FRONT], room.tails, 0)
-    seen = _gather(arcs, untouched, room, 0, fronts, 0)
+    seen = _gather(arcs, weights, untouched, room, 0, fronts, 0)
     at_stake = 0
     for w in room.seen[:seen]:
         if counts[w] > left:
@@ -42,16 +52,17 @@ def weigh(
     if spare >= 0 and not _has_idle_guard(arcs, sets):
         verdict = TURN_OVER
     if verdict == TURN_OVER and at_stake:
-        _load(room, fronts, left)
+        _load(room, weights, fronts, left)
         choice = _heaviest(room, fronts)
-        chosen = _select(room, 0, fronts, 0, left)
+        chosen = _select(room, weights, 0, fronts, 0, left)
         verdict = _judge(arcs, sets, room, fronts, chosen, left, spare - at_stake, choice)
         if verdict >= 0 and need > relief:
             tails = bits.members(sets[NEXT], room.tails, fronts)
-            seen = _gather(arcs, untouched, room, fronts, tails, seen)
+            seen = _gather(arcs, weights, untouched, room, fronts, tails, seen)
             most = left + income
-            _load(room, tails, most)
-            chosen = _select(room, fronts, tails, _select(room, 0, fronts, 0, left), most)
+            _load(room, weights, tails, most)
+            chosen = _select(room, weights, 0, fronts, 0, left)
+            chosen = _select(room, weights, fronts, tails, chosen, most)
             verdict = _judge(arcs, sets, room, fronts, chosen, most, spare + relief - seen, choice)
     for w in room.seen[:seen]:
         counts[w] = 0
@@ -60,7 +71,7 @@ def weigh(
 
 @inlined
 def burn(arcs: Array, sets: Array, vertex: int) -> None:
-    """Let a vertex of the front burn."""
+    """Decide that a vertex of the front is no guard."""
     bits.flip(sets[FRONT], vertex)
     for i in range(sets.shape[1]):
         touched = arcs[vertex, i] & sets[UNTOUCHED, i]
@@ -69,11 +80,13 @@ def burn(arcs: Array, sets: Array, vertex: int) -> None:
 
 
 @inlined
-def _gather(arcs: Array, untouched: Array, room: Scratch, first: int, last: int, seen: int) -> int:
+def _gather(
+    arcs: Array, weights: Array, untouched: Array, room: Scratch, first: int, last: int, seen: int
+) -> int:
     """List and count the untouched neighbours of `tails[first:last]`. Returns the new `seen`."""
     end, distinct = np.uint32(room.ends[first]), np.uint32(seen)
     for position in range(first, last):
-        row = arcs[room.tails[position]]
+        row, weight = arcs[room.tails[position]], weights[room.tails[position]]
         for i in range(len(untouched)):
             word = row[i] & untouched[i]
             while word:
@@ -82,7 +95,7 @@ def _gather(arcs: Array, untouched: Array, room: Scratch, first: int, last: int,
                 room.heads[end] = room.seen[distinct] = w
                 end = np.uint32(end + 1)
                 distinct = np.uint32(distinct + (room.counts[w] == 0))
-                room.counts[w] += 1
+                room.counts[w] += weight
         room.ends[position + 1] = end
     return int(distinct)
 
@@ -99,12 +112,15 @@ def _has_idle_guard(arcs: Array, sets: Array) -> bool:
 
 
 @inlined
-def _load(room: Scratch, tails: int, most: int) -> None:
+def _load(room: Scratch, weights: Array, tails: int, most: int) -> None:
     for position in range(tails):
         load = 0
         for w in room.heads[room.ends[position] : room.ends[position + 1]]:
             count = room.counts[w]
-            load += room.shares[count] * (count <= most)
+            load += room.shares[count if count <= most else np.uint32(0)]
+        weight = weights[room.tails[position]]
+        if load and weight > 1:
+            load = max(0, load + room.shares[weight] - WHOLE)
         room.loads[position] = load
 
 
@@ -118,16 +134,19 @@ def _heaviest(room: Scratch, fronts: int) -> int:
 
 
 @inlined
-def _select(room: Scratch, first: int, last: int, chosen: int, most: int) -> int:
+def _select(room: Scratch, weights: Array, first: int, last: int, chosen: int, most: int) -> int:
     """Merge `loads[first:last]` into the falling `best[:chosen]`, keeping the `most` highest."""
     best = room.best
-    for load in room.loads[first:last]:
-        place = chosen
-        while place and best[place - 1] < load:
-            best[place] = best[place - 1]
-            place -= 1
-        best[place] = load
-        chosen = min(chosen + 1, most)
+    for position in range(first, last):
+        load, copies = room.loads[position], np.int64(weights[room.tails[position]])
+        while copies and load > (best[chosen - 1] if chosen == most else 0):
+            place = chosen
+            while place and best[place - 1] < load:
+                best[place] = best[place - 1]
+                place -= 1
+            best[place] = load
+            chosen = min(chosen + 1, most)
+            copies -= 1
     return chosen
 
 

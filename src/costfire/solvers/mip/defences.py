@@ -28,9 +28,7 @@ class JustInTime:
     By each turn, no more are due than the turns so far could pay for.
     """
 
-    def __init__(
-        self, programme: Programme, game: Game, fire: Fire, prices: PriceList, allowed: Bools
-    ) -> None:
+    def __init__(self, programme: Programme, game: Game, fire: Fire, prices: PriceList) -> None:
         self.defended: Ints = np.full(game.graph.n, ZERO, np.int32)
         self._due: list[tuple[Ints, Ints]] = []
         self._paid_for: list[int] = []
@@ -41,7 +39,6 @@ class JustInTime:
             if turn not in fire.spreads:
                 continue
             exposed = np.unique(fire.spreads[turn].heads)
-            exposed = exposed[allowed[exposed]]
             before = self.defended[exposed]
             self.defended[exposed] = now = programme.columns(len(exposed))
             programme.require((1, before[before != ZERO]), (-1, now[before != ZERO]))
@@ -64,13 +61,11 @@ class JustInTime:
 class Purchases:
     """For any prices: a variable for each vertex, turn and price that it may have then."""
 
-    def __init__(
-        self, programme: Programme, game: Game, fire: Fire, prices: PriceList, allowed: Bools
-    ) -> None:
+    def __init__(self, programme: Programme, game: Game, fire: Fire, prices: PriceList) -> None:
         self._programme, self._game, self._prices = programme, game, prices
         self.defended: Ints = np.full(game.graph.n, ZERO, np.int32)
         self._offers: dict[int, Offers] = {}
-        last_chance = fire.last_exposure() * allowed
+        last_chance = fire.last_exposure()
         for turn in range(1, len(fire.burnt)):
             programme.check()
             if len(wanted := np.flatnonzero(last_chance >= turn)):

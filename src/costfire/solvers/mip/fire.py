@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from costfire.arrays import Bools, Ints
+from costfire.arrays import Ints
 from costfire.game.game import Game
 from costfire.solvers.mip.arcs import passing
 from costfire.solvers.mip.programme import ONE, ZERO, Programme, TooLarge
@@ -24,12 +24,10 @@ class Fire:
     """`burnt[t][v]` is the column that says whether v has burnt by the end of turn t.
 
     A vertex gets a new column only on a turn on which the fire may reach it. With `exact`,
-    nothing burns without a cause. The `safe` vertices never burn.
+    nothing burns without a cause.
     """
 
-    def __init__(
-        self, programme: Programme, game: Game, horizon: int, exact: bool, safe: Bools | None
-    ) -> None:
+    def __init__(self, programme: Programme, game: Game, horizon: int, exact: bool) -> None:
         n, lifetime = game.graph.n, game._arena.infectious_turns
         self._programme = programme
         self.burnt: list[Ints] = [np.full(n, ZERO, np.int32)]
@@ -55,15 +53,13 @@ class Fire:
             if len(heads):
                 programme.check(len(heads))
                 self.spreads[turn] = spread = Spread(heads, lit[tails], spent[tails])
-                lit = self._catch(spread, exact, safe)
+                lit = self._catch(spread, exact)
                 decided[heads[spread.lit == ONE]] = True
             self.burnt.append(lit)
 
-    def _catch(self, spread: Spread, exact: bool, safe: Bools | None) -> Ints:
+    def _catch(self, spread: Spread, exact: bool) -> Ints:
         programme, before = self._programme, self.burnt[-1]
         heads, lit, spent = spread
-        if safe is not None:
-            heads, lit, spent = (part[~safe[spread.heads]] for part in spread)
         reached, position = np.unique(heads, return_inverse=True)
         after = before.copy()
         after[reached] = programme.columns(len(reached))

@@ -1,7 +1,8 @@
 """Solving a programme so that it can be stopped at any moment.
 
-HiGHS heeds neither its clock nor an interrupt during much of its presolve and its root node.
-Those are brief on a small programme; a larger one goes to a process that can be ended.
+HiGHS heeds neither its clock nor an interrupt during much of its presolve and its root node,
+and has no limit on memory. So it gets only a moment here, on a small programme; the rest is
+done in a process that can be ended.
 """
 
 import contextlib
@@ -14,12 +15,14 @@ import subprocess
 import sys
 import threading
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple
 
-from costfire.arrays import Array, Floats, Ints
+from costfire.arrays import Array, Floats
 from costfire.solvers.mip import worker
 
-MOST_ENTRIES_IN_PROCESS = 4_000
+MOST_ENTRIES_IN_PROCESS = 6_000
+_MOMENT_SECONDS = 0.3
 _POLL_SECONDS = 0.02
 
 Watch = Callable[[float, Floats | None], bool]
@@ -31,40 +34,46 @@ class Answer(NamedTuple):
     point: Floats | None
 
 
-def minimise(
-    arrays: dict[str, Array],
-    options: dict[str, Any],
-    watch: Watch,
-    start: tuple[Ints, Floats] | None = None,
-) -> Answer:
+def minimise(arrays: dict[str, Array], options: dict[str, Any], watch: Watch) -> Answer:
     """`watch(bound, point or None)` hears of progress, and returns True to stop."""
-    if len(arrays["columns"]) <= MOST_ENTRIES_IN_PROCESS or not sys.executable:
-        return Answer(*worker.solve(arrays, options, start, watch))
-    child = subprocess.Popen(
-        [sys.executable, "-P", worker.__file__],
+    if len(arrays["columns"]) <= MOST_ENTRIES_IN_PROCESS:
+        # HiGHS keeps its settings for threads by calling thread, and the user may have others.
+        with ThreadPoolExecutor(1) as pool:
+            brief = options | {"time_limit": _MOMENT_SECONDS}
+            answer = Answer(*pool.submit(worker.solve, arrays, brief).result())
+        if answer.complete or watch(answer.bound, answer.point):
+            return answer
+    try:
+        child = _start()
+    except OSError as error:
+        logging.getLogger("costfire").warning("Could not start Python for HiGHS: %s", error)
+        return Answer(False, -math.inf, None)
+    messages: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    relay = threading.Thread(target=_relay, args=(child, (arrays, options), messages), daemon=True)
+    try:
+        relay.start()
+        return _follow(messages, watch)
+    finally:
+        child.kill()
+        child.wait()
+
+
+def _start() -> "subprocess.Popen[bytes]":
+    paths = os.pathsep.join(path for path in sys.path if isinstance(path, str))
+    return subprocess.Popen(
+        [sys.executable or "", "-P", worker.__file__],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"},
+        env=os.environ | {"PYTHONPATH": paths, "OPENBLAS_NUM_THREADS": "1"},
     )
-    messages: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    relay = threading.Thread(
-        target=_relay, args=(child, (arrays, options, start), messages), daemon=True
-    )
-    with contextlib.suppress(BrokenPipeError), child:
-        relay.start()
-        try:
-            return _follow(messages, watch)
-        finally:
-            child.kill()
-            relay.join()
-    return Answer(False, -math.inf, None)
 
 
 def _relay(child: Any, problem: Any, messages: queue.SimpleQueue[Any]) -> None:
-    """Send the problem, pass on each reply, and end with None."""
+    """Send the problem, pass on each reply, close the pipes, and end with None."""
+    ended = contextlib.suppress(OSError, EOFError, pickle.UnpicklingError)
     try:
-        with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):
+        with ended, child.stdout, child.stdin:
             pickle.dump(problem, child.stdin)
             child.stdin.flush()
             while True:

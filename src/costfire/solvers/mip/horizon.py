@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from fractions import Fraction
 
 import numpy as np
@@ -22,31 +23,49 @@ NAME = "mip"
 _ENTRIES_AN_ITERATION = 20
 
 
-def run(attempt: Attempt, iterations: int | None = None) -> None:
-    """Returns early, unsettled, if the next horizon's programme would be too large.
+def run(attempt: Attempt) -> None:
+    """Returns early, unsettled, if the next horizon's programme would be too large."""
+    horizons = Horizons(attempt)
+    horizons.run(attempt)
+    if not horizons.reached and not horizons.open:
+        raise NotApplicable(
+            f"the programme for even one turn is too large for {NAME}, which takes "
+            f"{MOST_ENTRIES:,} entries; use the method 'search'"
+        )
 
-    `iterations` limits the work in a way that does not depend on the clock.
-    """
-    if reason := objection(attempt.game):
-        raise NotApplicable(reason)
-    worth = Worth(attempt.game)
-    horizon, reached = 1, 0
-    try:
-        while not attempt.finished:
-            model = Model(attempt.game, horizon, lambda: attempt.finished)
-            attempt.note_draws(model.prices.match)
-            if iterations and model.programme.size > iterations * _ENTRIES_AN_ITERATION:
-                return
-            if not _Round(attempt, worth, model, iterations).solve() or model.fire.whole_game:
-                return
-            horizon, reached = horizon + 1 + horizon // 3, horizon
-    except OutOfTime:
-        return
-    except TooLarge:
-        reason = f"the programme for {horizon} turns would have over {MOST_ENTRIES:,} entries"
-        if not reached:
-            raise NotApplicable(f"{reason}; use the method 'search'") from None
-        attempt.notes.append(f"mip looked {reached} turns ahead and no further: {reason}.")
+
+class Horizons:
+    """It can be run again and again, and starts with the first horizon that is not solved."""
+
+    name = NAME
+
+    def __init__(self, attempt: Attempt) -> None:
+        if reason := objection(attempt.game):
+            raise NotApplicable(reason)
+        self.open = True  # whether running on can still tell anything
+        self.reached = 0
+        self._worth = Worth(attempt.game)
+
+    def run(self, share: Attempt, iterations: int | None = None) -> None:
+        """`iterations` limits the work in a way that does not depend on the clock."""
+        with suppress(OutOfTime):
+            while self.open and not share.finished:
+                horizon = self.reached + 1 + self.reached // 3
+                try:
+                    self._solve(share, horizon, iterations)
+                except TooLarge:
+                    self.open = False
+                    share.notes.append(f"{NAME} could look only {self.reached} turns ahead.")
+
+    def _solve(self, share: Attempt, horizon: int, iterations: int | None) -> None:
+        model = Model(share.game, horizon, lambda: share.finished)
+        share.note_draws(model.prices.match)
+        if iterations and model.programme.size > iterations * _ENTRIES_AN_ITERATION:
+            self.open = False
+            return
+        go_on = _Round(share, self._worth, model, iterations).solve()
+        if go_on or not share.finished:
+            self.open, self.reached = go_on and not model.fire.whole_game, horizon
 
 
 class _Round:
@@ -103,14 +122,11 @@ class _Round:
             self.least = 0
             allowed = self.worth.allowance(self.attempt) // self.unit - self.base
             self.cutoff = min(max(allowed, -1), 2**40)
-            options = {
-                "objective_bound": self.cutoff + 0.5,
-                "mip_abs_gap": 0.5,
-                "time_limit": self.attempt.seconds_left,
-                **self.limits,
-            }
+            options = {"objective_bound": self.cutoff + 0.5, "mip_abs_gap": 0.5, **self.limits}
             answer = minimise(self.model.programme.arrays(objective), options, self._watch)
-            self._watch(answer.bound, answer.point)
+            if answer.point is not None:
+                self._offer(answer.point)
+            self._watch(answer.bound, None)
             if not answer.complete or answer.point is None or self.attempt.finished:
                 return answer
             if not self.model.defences.refuse_overspending(answer.point):
@@ -122,7 +138,7 @@ class _Round:
 
     def _watch(self, bound: float, point: Floats | None) -> bool:
         attempt = self.attempt
-        if point is not None:
+        if point is not None and not self.limits:  # which points are heard depends on the clock
             self._offer(point)
         # HiGHS has not looked past the cutoff, whatever bound it reports.
         bound = min(max(bound, 0), self.cutoff + 1)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from costfire.arrays import Bools, Floats
+from costfire.arrays import Floats
 from costfire.game.game import Game
 from costfire.game.outcome import Outcome
 from costfire.solvers.mip.defences import JustInTime, Purchases
@@ -16,22 +16,14 @@ from costfire.solvers.mip.programme import Programme
 class Model:
     """Its objective is left to the caller, in terms of `vertices` and their `burnt` columns."""
 
-    def __init__(
-        self,
-        game: Game,
-        horizon: int,
-        stop: Callable[[], bool],
-        safe: Bools | None = None,
-        undefended: Bools | None = None,
-    ) -> None:
-        self.game, self.horizon = game, horizon
+    def __init__(self, game: Game, horizon: int, stop: Callable[[], bool]) -> None:
+        self.game = game
         self.programme = programme = Programme(stop)
         self.prices = prices = PriceList(game)
         burns_out = not game._arena.plain and game._arena.infectious_turns < horizon
-        self.fire = Fire(programme, game, horizon, prices.follows_fire or burns_out, safe)
-        allowed = np.ones(game.graph.n, bool) if undefended is None else ~undefended
+        self.fire = Fire(programme, game, horizon, prices.follows_fire or burns_out)
         kind = JustInTime if all_alike(game) else Purchases
-        self.defences = kind(programme, game, self.fire, prices, allowed)
+        self.defences = kind(programme, game, self.fire, prices)
         self.vertices = np.flatnonzero(self.fire.burnt[-1] != self.fire.burnt[0])
         self.burnt = self.fire.burnt[-1][self.vertices]
         programme.require((1, self.burnt), (1, self.defences.defended[self.vertices]), limit=1)

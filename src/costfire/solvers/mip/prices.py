@@ -14,13 +14,20 @@ from costfire.solvers.mip.arcs import arcs_from
 
 def objection(game: Game) -> str | None:
     """Why no programme can be written for this game; None if one can."""
+    if name := reads_state(game):
+        return (
+            f"the cost {name!r} may read the state, and a Python function cannot be "
+            "written as linear rows; use the method 'exhaustive', or, if its prices ignore "
+            "the state, say so with costs.function(..., depends_on=['vertex', 'turn'])"
+        )
+    return None
+
+
+def reads_state(game: Game) -> str | None:
+    """The name of a user's function in the cost that may read the state, if there is one."""
     for part in _parts(game.cost):
         if isinstance(part, Function) and STATE in part.depends_on:
-            return (
-                f"the cost {part.name!r} may read the state, and a Python function cannot be "
-                "written as linear rows; use the method 'exhaustive', or, if its prices ignore "
-                "the state, say so with costs.function(..., depends_on=['vertex', 'turn'])"
-            )
+            return part.name
     return None
 
 

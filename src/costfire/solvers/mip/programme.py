@@ -66,8 +66,8 @@ class Programme:
             self.put(rows, columns, coefficient)
         return rows
 
-    def arrays(self, objective: Floats, *, relaxed: bool = False) -> dict[str, Array]:
-        """The programme by rows, as `highs.solve` takes it."""
+    def arrays(self, objective: Floats) -> dict[str, Array]:
+        """The programme by rows, as `worker.solve` takes it."""
         rows, columns, coefficients = np.concatenate(self._entries, axis=1)
         keys, position = np.unique(rows.astype(np.int64) << 32 | columns, return_inverse=True)
         sums = np.bincount(position, coefficients, len(keys)).astype(float)
@@ -83,5 +83,5 @@ class Programme:
             "starts": keys.searchsorted(np.arange(self.height + 1) << 32).astype(np.int32),
             "columns": (keys & 0xFFFFFFFF).astype(np.int32),
             "coefficients": sums,
-            "whole": np.concatenate(self._whole) * np.int32(not relaxed),
+            "whole": np.concatenate(self._whole),
         }
