@@ -16,7 +16,7 @@ def info(
     """Describe a graph, and say how its file was read."""
     from costfire.graphs.statistics import statistics
 
-    graph = source.load(seed)
+    graph = source.load(seed, quiet=True)
     numbers = statistics(graph)
     extras: dict[str, Any] = {"weighted": graph.weights is not None}
     if graph.contacts is not None and len(times := graph.contacts.time):

@@ -1,0 +1,118 @@
+"""What the top of an edge list declares: counts, direction, or two kinds of vertex."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from costfire.errors import CostFireError
+from costfire.graphs.build import EdgeRows
+from costfire.graphs.formats.options import ReadOptions
+from costfire.graphs.formats.table import Grid
+
+_COUNT = "([0-9]{1,30})"
+_KONECT = re.compile(r"(sym|asym|bip)[ \t]+[a-z-]+\b")
+_SNAP = re.compile(rf"(?i)nodes: *{_COUNT},?\s+edges: *{_COUNT}")
+_FEWEST_EDGES = 10  # with fewer, a first row could match the counts by chance
+
+
+@dataclass
+class Declared:
+    line: int = 0
+    edges: int | None = None
+    vertices: int | None = None  # numbered from 0 or 1; of the first kind, where there are two
+    others: int = 0
+    is_konect: bool = False
+    is_bipartite: bool = False
+    one_way: bool | None = None
+
+
+def in_comments(grid: Grid, options: ReadOptions) -> Declared:
+    """The headers of KONECT and SNAP. With --header no, their counts are not held to."""
+    declared = Declared()
+    for line, text in grid.comments[:50]:
+        if not declared.is_konect and (kind := _KONECT.match(text)):
+            declared.is_konect, declared.is_bipartite = True, kind[1] == "bip"
+            declared.one_way = kind[1] == "asym"
+        elif re.match(r"(?i)(un)?directed graph", text):
+            declared.one_way = text[0] in "dD"
+        elif options.header is False:
+            continue
+        elif declared.is_konect and (
+            found := re.fullmatch(r"\s+".join([_COUNT] * 3), text.strip())
+        ):
+            declared.line = line
+            declared.edges, declared.vertices, declared.others = map(int, found.groups())
+            vertices = declared.vertices + declared.is_bipartite * declared.others
+            options.check_size(vertices, declared.edges, f"line {line} declares")
+        elif found := _SNAP.match(text):
+            declared.line, declared.edges = line, int(found[2])
+            options.check_size(int(found[1]), declared.edges, f"line {line} declares")
+    return declared
+
+
+def in_first_row(grid: Grid, options: ReadOptions) -> tuple[Grid, Declared] | None:
+    """A first row `n`, `n m` or `n n m` that the rest of the file bears out, and that rest."""
+    row, below = grid.head[0], grid.head[1:]
+    if not (below and len(row) <= 3 and all(re.fullmatch(_COUNT, cell) for cell in row)):
+        return None
+    ends = [cell for each in below for cell in each[:2]]
+    if not all(re.fullmatch(_COUNT, cell) for cell in ends) or len(below[0]) < 2:
+        return None
+    n, m, most = int(row[0]), int(row[-1]), max(map(int, ends))
+    if most > n or (len(row) == 3 and row[0] != row[1]):
+        return None
+    if len(row) == len(below[0]) and m < _FEWEST_EDGES and (m <= most or len(below) < 3):
+        return None
+    if row[1:] and len(row) == len(below[0]):
+        if m < len(below):
+            return None
+        rest = grid.body(1, len(row), 1, True)
+        ends_fit = (each.integers is None or each.integers.max() <= n for each in rest.columns[:2])
+        if m != len(rest) or not all(ends_fit):
+            return None
+    elif row[1:] and m < len(below):
+        return None
+    options.check_size(n, 0, f"{grid.unit} {grid.lines[0]} declares")
+    shorter = replace(
+        grid, head=below, lines=grid.lines[1:], body=lambda row, *more: grid.body(row + 1, *more)
+    )
+    return shorter, Declared(grid.lines[0], m if row[1:] else None, n)
+
+
+def hold_to(declared: Declared, rows: EdgeRows) -> None:
+    """Check the counts, part two kinds of vertex, and add the vertices that have no edge."""
+    listed, promised = len(rows.sources), declared.edges
+    if rows.one_way is None:
+        rows.one_way = declared.one_way
+    if promised is not None and listed != promised:
+        problem = f"line {declared.line} declares {promised:,} edges, and there are {listed:,}"
+        if listed < promised and (rows.weights is None or rows.weights.sum() != promised):
+            raise CostFireError(
+                f"{problem}: the file may be cut short; --header no reads it as it is"
+            )
+        rows.notes.append(problem)
+    if declared.vertices is None and not declared.is_bipartite:
+        return
+    labels = np.asarray(rows.labels)
+    if labels.dtype.kind != "i" or labels.min() < 0 or labels.max() > 2**40 or rows.attributes:
+        return
+    sources, targets = labels[rows.sources], labels[rows.targets]
+    base = min(int(labels.min()), 1)
+    n = declared.vertices or 0
+    if declared.is_bipartite and listed:
+        first_kind = max(n, int(sources.max()) + 1 - base)
+        targets, n = targets + first_kind, n and first_kind + declared.others
+        rows.notes.append(
+            f"two kinds of vertex share their numbers, so {first_kind:,} was added to the second's"
+        )
+    labels = np.union1d(sources, targets)
+    if listed and labels[-1] < n + base:
+        labels = np.arange(base, n + base)
+    elif n and len(labels) != n:
+        rows.notes.append(f"line {declared.line} declares {n:,} vertices, which is not borne out")
+    if listed:
+        rows.labels = labels
+        rows.sources, rows.targets = labels.searchsorted(sources), labels.searchsorted(targets)
+        if declared.is_bipartite:
+            rows.attributes = {"side": (1 + (labels >= first_kind + base)).tolist()}

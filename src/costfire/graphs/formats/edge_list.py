@@ -1,0 +1,114 @@
+"""A table with an edge or a contact in each row."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from costfire.arrays import Bools, Ints
+from costfire.errors import CostFireError
+from costfire.graphs.build import EdgeRows, counted
+from costfire.graphs.formats.columns import Column, entries_of, numbered
+from costfire.graphs.formats.measures import add_measures
+from costfire.graphs.formats.names import find
+from costfire.graphs.formats.options import ReadOptions
+from costfire.graphs.formats.roles import ROLES, Roles, given_roles, guess_roles
+from costfire.graphs.formats.table import Table
+
+_WEIGHT_ENTRY = re.compile(r"""["']weight["']: *(?:np\.\w+\()?([^,})]*)""")
+
+
+def choose_roles(table: Table, options: ReadOptions, contacts: bool | None = None) -> Roles:
+    if options.columns:
+        return given_roles(table, options.columns)
+    return guess_roles(table, True if options.format == "contacts" else contacts)
+
+
+def edge_rows(table: Table, roles: Roles, options: ReadOptions, verbatim: bool = False) -> EdgeRows:
+    """`verbatim` keeps labels as the texts that they are."""
+    options.check_size(edges=len(table))
+    labels, sources, targets = numbered(
+        table.columns[roles.source], table.columns[roles.target], verbatim
+    )
+    rows = EdgeRows(labels, sources, targets)
+    for name, pair in list(roles.pairs.items()):
+        if (entries := _vertex_column(table, pair, rows, options)) is None:
+            del roles.pairs[name]
+        else:
+            rows.attributes = {**rows.attributes, name: entries}
+    if sources.min() < 0 or targets.min() < 0:
+        kept = _rows_with_edges(table, roles, rows)
+        table, rows.sources, rows.targets = table.at(kept), sources[kept], targets[kept]
+    if not len(table):
+        return rows
+    rows.one_way = _directions(table, roles)
+    rows.notes.insert(0, _account(table, roles))
+    add_measures(rows, table, roles, options)
+    return rows
+
+
+def with_dictionary_weights(table: Table) -> Table:
+    """NetworkX writes an edge's data as a third cell, such as {'weight': 3}."""
+    if table.names or len(table.columns) != 3 or not table.columns[2].text(0).startswith("{"):
+        return table
+    found = map(_WEIGHT_ENTRY.search, table.columns[2].texts())
+    weights = [each[1] if each else "" for each in found]
+    columns = table.columns[:2] + ([Column(weights)] if any(weights) else [])
+    return replace(table, columns=columns, names=list(ROLES[: len(columns)]))
+
+
+def _account(table: Table, roles: Roles) -> str:
+    columns = {role: getattr(roles, role) for role in (*ROLES, "clock")}
+    parts = [f"{role} {table.title(each)}" for role, each in columns.items() if each is not None]
+    parts += [
+        f"the vertex column {name!r} from {table.title(first)} and {table.title(second)}"
+        for name, (first, second) in roles.pairs.items()
+    ]
+    unused = sorted(set(range(len(table.columns))) - roles.used())
+    more = f" and {len(unused) - 10:,} more" if unused[10:] else ""
+    left = f"; not used: {', '.join(map(table.title, unused[:10]))}{more}" if unused else ""
+    return f"columns: {', '.join(parts)}{left}"
+
+
+def _rows_with_edges(table: Table, roles: Roles, rows: EdgeRows) -> Ints:
+    """A row with a source alone is a vertex without edges; any other gap is a fault."""
+    lone = rows.targets < 0
+    faulty = rows.sources < 0
+    if roles.weight is not None:
+        faulty |= lone & ~table.columns[roles.weight].equals("")
+    faulty[-1] |= lone[-1] and table.ends_abruptly
+    if faulty.any():
+        row = int(faulty.argmax())
+        raise CostFireError(
+            f"{table.place(row)} has no {'source' if rows.sources[row] < 0 else 'target'}; "
+            "fill it in or delete the row, or name other --columns"
+        )
+    count, first = counted(int(lone.sum()), "row"), table.place(int(lone.argmax()))
+    rows.notes.append(f"took {count} with no target as vertices alone, from {first} on")
+    return np.flatnonzero(~lone)
+
+
+def _vertex_column(
+    table: Table, pair: tuple[int, int], rows: EdgeRows, options: ReadOptions
+) -> list[Any] | None:
+    """What two columns say of the two ends, if they always say the same of a vertex."""
+    texts, *sides = numbered(table.columns[pair[0]], table.columns[pair[1]], verbatim=True)
+    vertices, codes = np.concatenate([rows.sources, rows.targets]), np.concatenate(sides)
+    known = (vertices >= 0) & (codes >= 0)
+    vertices, codes = vertices[known], codes[known]
+    code_of = np.full(len(rows.labels), -1)
+    code_of[vertices] = codes
+    if not len(codes) or (code_of[vertices] != codes).any():
+        return None
+    entries = [*entries_of(Column(texts).texts(), options.decimal, table.comma_likely), None]
+    return [entries[code] for code in code_of.tolist()]
+
+
+def _directions(table: Table, roles: Roles) -> Bools | None:
+    """Gephi marks each edge as directed or undirected in a column called Type."""
+    for column in find(table.names or [], ["type"]):
+        texts, codes = table.columns[column].coded
+        if {text.lower() for text in texts} <= {"directed", "undirected", "mutual"}:
+            return np.array([text.lower() == "directed" for text in texts])[codes]
+    return None

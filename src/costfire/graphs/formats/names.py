@@ -1,0 +1,94 @@
+"""What the names in a header mean."""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+
+def _words(text: str) -> list[str]:
+    return text.split()
+
+
+# The best name comes first.
+WEIGHTS = _words(
+    "weight weights edgeweight w wt gewicht poids peso value strength duration count counts "
+    "freq frequency n contacts ncontacts interactions rating"
+)
+TIMES = _words(
+    "timestamp datetime time t ts unixtime contacttime timestep starttime date contactdate start "
+    "zeit datum fecha step turn hour day week month year"
+)
+IDS = _words("id vertex node vertexid nodeid name label index person individual animal participant")
+
+_END_WORDS = [
+    pair.split(">")
+    for pair in _words(
+        "source>target from>to src>dst src>dest src>tgt src>trg src>target source>destination "
+        "source>dest source>sink origin>destination sender>receiver sender>recipient ego>alter "
+        "tail>head actor>recipient actor>receiver actor>partner focal>partner infector>infectee "
+        "caller>callee parent>child winner>loser case>contact donor>recipient follower>followee "
+        "part>cont participant>contact von>nach quelle>ziel source>cible origen>destino"
+    )
+]
+_NOUN = "node|vertex|id|name|label|user|person|individual|ind|animal|actor|participant|tag|subject"
+_AFFIXES = re.compile(f"^(?:{_NOUN})+|(?:{_NOUN})+$")
+_GENERIC = re.compile(f"(?:{_NOUN}|friend|contact|partner|neighbou?r|other|member|item)+")
+_SIDES = [*map(tuple, ["12", "ab", "ij", "uv", "xy"]), ("start", "end"), *map(tuple, _END_WORDS)]
+
+
+class Ends(NamedTuple):
+    source: int
+    target: int
+    stem: str | None = None  # what the names share, as in id1 and id2; None for source and target
+
+
+def key(name: str) -> str:
+    """A name without its case, its punctuation or a unit in brackets."""
+    name = re.sub(r"(?<=\w)\s?[(\[].*", "", unicodedata.normalize("NFKC", name[:200]))
+    return re.sub(r"[\W_]", "", name).casefold()
+
+
+def find(names: Sequence[str], wanted: Sequence[str]) -> list[int]:
+    """The columns with any of the wanted names, the best first."""
+    keys = list(map(key, names))
+    return [keys.index(word) for word in wanted if word in keys]
+
+
+def is_generic(name: str) -> bool:
+    """Whether the name is a word for any vertex, such as person or node_id."""
+    return bool(_GENERIC.fullmatch(key(name)))
+
+
+def are_placeholders(names: Sequence[str]) -> bool:
+    """Whether a library made the names up: V1 and V2 from R, 0 and 1 from pandas."""
+    found = [re.fullmatch(r"(?:v|x|column|col)?([0-9]{1,6})", key(name)) for name in names]
+    numbers = [int(each[1]) if each else -9 for each in found]
+    return numbers in (list(range(len(names))), list(range(1, len(names) + 1)))
+
+
+def named_ends(names: Sequence[str]) -> Ends | None:
+    """The two columns that the names mark as the ends of an edge."""
+    keys = list(map(key, names[:100]))
+    for words in (keys, [_AFFIXES.sub("", each) for each in keys]):
+        for source, target in _END_WORDS:
+            if source in words and target in words:
+                return Ends(words.index(source), words.index(target))
+    pairs = [pair for pair in twins(names) if pair.stem or keys[pair.source] in ("i", "u")]
+    likely = [pair for pair in pairs if not pair.stem or is_generic(pair.stem)]
+    pairs = [pair for pair in pairs if len(pair.stem or "") > 2 and pair.stem not in TIMES]
+    return next(iter(likely + pairs), None)
+
+
+def twins(names: Sequence[str]) -> Iterator[Ends]:
+    """Pairs of columns whose names differ only in the end they speak of: role1 and role2."""
+    keys = list(map(key, names[:100]))
+    for column, name in enumerate(keys):
+        for first, second in _SIDES:
+            if first not in name:
+                continue
+            before, _, after = name.rpartition(first)
+            fits = not after or first == "1" or (len(first) > 1 and not before)
+            if fits and (other := before + second + after) in keys and not before[-1:].isdigit():
+                yield Ends(column, keys.index(other), before + after)
+                break

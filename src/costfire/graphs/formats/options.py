@@ -1,0 +1,156 @@
+"""The options for reading a file, and the limits on its size."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields
+from math import inf
+from typing import Any
+
+from costfire.checks import real_number, truth, whole_number
+from costfire.errors import CostFireError, unknown
+
+MOST_VERTICES = 100_000_000
+MOST_EDGES = 200_000_000
+MOST_BYTES = 8_000_000_000
+_MOST_INDICES = 2**31 - 2
+
+BLANKS = " "  # as a separator: any run of spaces and tabs
+SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "space": BLANKS}
+
+# Each format, and the other names by which people know it.
+FORMATS = {
+    "table": "csv tsv txt",
+    "edges": "edgelist edge-list snap konect",
+    "contacts": "sociopatterns tij",
+    "matrix": "adjacency adjacency-matrix",
+    "adjlist": "adjacency-list",
+    "xlsx": "excel",
+    "parquet": "",
+    "graphml": "",
+    "gexf": "",
+    "gml": "",
+    "pajek": "net",
+    "mtx": "matrix-market matrixmarket",
+    "dimacs": "pace col gr",
+    "graph6": "sparse6 digraph6 g6 s6",
+    "instance": "benchmark",
+}
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """The keywords of `read_graph`; None leaves a choice to the reader."""
+
+    directed: bool = False
+    format: str | None = None
+    columns: tuple[str, ...] | None = None
+    header: bool | int | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    date_format: str | None = None
+    part: str | None = None
+    vertices: Any = None
+    vertex_columns: tuple[str, ...] | None = None
+    min_weight: float | None = None
+    since: Any = None
+    until: Any = None
+    max_vertices: int = MOST_VERTICES
+    max_edges: int = MOST_EDGES
+    max_bytes: int | None = None
+
+    @classmethod
+    def checked(cls, given: Mapping[str, Any]) -> "ReadOptions":
+        options = {
+            name: _checked(name, value) for name, value in given.items() if value is not None
+        }
+        if "vertex_columns" in options and "vertices" not in options:
+            raise CostFireError("--vertex-columns names the columns of a --vertices file; add one")
+        return cls(**options)
+
+    def check_size(self, vertices: int = 0, edges: int = 0, where: str = "the file has") -> None:
+        if vertices > _MOST_INDICES:
+            raise CostFireError(
+                f"{where} {vertices:,} vertices, and no graph can hold over {_MOST_INDICES:,} "
+                f"(--max-vertices is {self.max_vertices:,}); check that the file is sound"
+            )
+        for count, limit, noun in (
+            (vertices, self.max_vertices, "vertices"),
+            (edges, self.max_edges, "edges"),
+        ):
+            if count > limit:
+                raise CostFireError(
+                    f"{where} {count:,} {noun}, over the limit of {limit:,}; "
+                    f"if that is right and you have the memory, raise --max-{noun}"
+                )
+
+
+OPTION_NAMES = tuple(field.name for field in fields(ReadOptions))
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _checked(name: str, value: Any) -> Any:
+    match name:
+        case "directed":
+            return truth(value, name)
+        case "format":
+            return _format(str(value))
+        case "columns" | "vertex_columns":
+            return _names(value, flag(name))
+        case "header":
+            return _header(value)
+        case "separator":
+            return _separator(str(value))
+        case "decimal":
+            mark = {"comma": ",", "point": "."}.get(str(value).lower(), value)
+            if mark not in (",", "."):
+                raise CostFireError(f"--decimal is comma or point, not {value!r}")
+            return mark
+        case "encoding" | "date_format" | "part":
+            return str(value)
+        case "min_weight":
+            return real_number(value, flag(name), least=-inf)
+        case "max_vertices" | "max_edges" | "max_bytes":
+            return whole_number(value, flag(name), least=1)
+        case "vertices" | "since" | "until":
+            return value
+    raise unknown("option for reading", name, OPTION_NAMES)
+
+
+def _format(word: str) -> str:
+    wanted = re.sub("[ _]", "-", word.lower().strip(". "))
+    for name, others in FORMATS.items():
+        if wanted in (name, *others.split()):
+            return name
+    raise unknown("format", word, FORMATS)
+
+
+def _names(value: Any, what: str) -> tuple[str, ...]:
+    if isinstance(value, Mapping):
+        value = [f"{role}={column}" for role, column in value.items()]
+    elif isinstance(value, str):
+        value = value.split("," if "," in value or "=" in value else None)
+    if not isinstance(value, Iterable) or not (names := tuple(str(v).strip() for v in value)):
+        raise CostFireError(f"{what} is a list of names with commas between them, not {value!r}")
+    return names
+
+
+def _header(value: Any) -> bool | int:
+    word = str(value).lower()
+    if word in ("yes", "true", "no", "false", "none", "0"):
+        return word in ("yes", "true")
+    if not re.fullmatch("[1-9][0-9]{0,8}", word):
+        raise CostFireError(f"--header is yes, no, or the number of its line, not {value!r}")
+    return int(word)
+
+
+def _separator(word: str) -> str:
+    mark = (SEPARATORS | {"\\t": "\t"}).get(word.lower(), word)
+    if len(mark) != 1 or not mark.isascii() or mark.isalnum() or mark in '"\n\r':
+        raise CostFireError(
+            f"--separator is one punctuation mark or one of {', '.join(SEPARATORS)}, not {word!r}"
+        )
+    return mark

@@ -1,0 +1,133 @@
+"""A table with a row for each vertex, which adds columns and vertices to a graph."""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from costfire.checks import plain
+from costfire.errors import CostFireError
+from costfire.graphs.build import EdgeRows, counted
+from costfire.graphs.formats.columns import entries_of, labels_of, tidy
+from costfire.graphs.formats.header import Header, differs_in_kind, has_corner
+from costfire.graphs.formats.names import IDS, find, is_generic, key
+from costfire.graphs.formats.options import ReadOptions
+from costfire.graphs.formats.side_tables import open_table
+from costfire.graphs.formats.table import Row, Table
+
+
+def add_vertex_table(rows: EdgeRows, options: ReadOptions, name: str) -> None:
+    labels = [plain(label) for label in rows.labels]
+    are_integers = all(isinstance(label, int) for label in labels)
+    position = {tidy(str(label)): index for index, label in enumerate(labels)}
+    notes: list[str] = []
+    judge = partial(_heads_vertices, labels=position)
+    table = _named(open_table(options.vertices, judge, options, notes, position), options)
+    column, ids = _ids(table, position, are_integers)
+    row_of: dict[str, int] = {}
+    cells = [each.texts() for each in table.columns]
+    others = [c for c, each in enumerate(table.names or []) if c != column and _is_data(each, c)]
+    for row, text in enumerate(ids):
+        if not text:
+            raise CostFireError(f"{table.place(row)} names no vertex; fill it in or delete the row")
+        if (first := row_of.setdefault(text, row)) != row and any(
+            cells[other][first] != cells[other][row] for other in others
+        ):
+            raise CostFireError(
+                f"{table.place(first)} and {table.place(row)} say different things of the vertex "
+                f"{text!r:.60}; keep one of them"
+            )
+    if repeats := len(ids) - len(row_of):
+        notes.append(f"merged {counted(repeats, 'repeated row')}")
+    if new := [text for text in row_of if text not in position]:
+        notes.append(f"added {counted(len(new), 'vertex', 'vertices')} without edges")
+        rows.labels = labels_of([*map(str, labels), *new])
+    texts = [*(tidy(str(label)) for label in labels), *new]
+    if absent := [text for text in texts if text not in row_of]:
+        notes.append(
+            f"no row for {counted(len(absent), 'vertex', 'vertices')}, such as {absent[0]}"
+        )
+    columns: dict[str, Any] = {k: [*old, *[None] * len(new)] for k, old in rows.attributes.items()}
+    for other in others:
+        heading = (table.names or [])[other] or f"column{other + 1}"
+        entries = entries_of(cells[other], options.decimal, table.comma_likely)
+        before = columns.get(heading, [None] * len(texts))
+        columns[heading] = [
+            entries[row_of[text]] if text in row_of else old
+            for text, old in zip(texts, before, strict=True)
+        ]
+    rows.attributes = columns
+    rows.notes.append(
+        f"{name}: {'; '.join([f'vertices from column {table.title(column)}', *notes])}"
+    )
+
+
+def names_vertices(row: Row) -> bool:
+    """Whether some cell is a usual name for a column of vertices."""
+    return bool(find(row[:100], IDS)) or any(map(is_generic, row[:2]))
+
+
+def _is_data(name: str, column: int) -> bool:
+    """An unnamed first column is the row index of pandas or R."""
+    return name != "-" and not (column == 0 and key(name) in ("", "unnamed0"))
+
+
+def _heads_vertices(row: Row, below: Sequence[Row], labels: Collection[str]) -> Header:
+    if row[0] in labels and not (find(row[:1], IDS) and differs_in_kind(row, below)):
+        return Header.NO
+    repeats = any(
+        cell and each[c : c + 1] == [cell]
+        for each in below
+        for c, cell in enumerate(row[:50])
+        if each != row
+    )
+    if repeats and not has_corner(row, below):
+        return Header.NO
+    if names_vertices(row) and not any(cell[:1].isdigit() for cell in row[:2]):
+        return Header.SURE if len(below) and len(row) >= len(below[0]) - 1 else Header.LIKELY
+    # Above rows that all name vertices of the graph, a row of new words is no vertex alone.
+    is_stranger = len(row) > 1 and not re.search("[0-9]", "".join(row))
+    is_stranger &= bool(below) and all(each[0] in labels for each in below)
+    return Header(has_corner(row, below) or differs_in_kind(row, below) or is_stranger)
+
+
+def _named(table: Table, options: ReadOptions) -> Table:
+    width = len(table.columns)
+    names = list(options.vertex_columns or table.names or [f"column{c + 1}" for c in range(width)])
+    if len(names) != width:
+        raise CostFireError(f"--vertex-columns lists {len(names)} names for {width} columns")
+    given = [name for name in names if name not in ("", "-")]
+    if len(set(given)) < len(given):
+        twice = next(name for name in given if given.count(name) > 1)
+        raise CostFireError(f"two columns are called {twice!r}; rename them with --vertex-columns")
+    return replace(table, names=names)
+
+
+def _ids(table: Table, labels: Collection[str], are_integers: bool) -> tuple[int, list[str]]:
+    """The column that names the graph's vertices, and its cells spelt as the graph spells them."""
+    names = table.names or []
+    named = [*find(names, IDS), *(c for c, name in enumerate(names) if is_generic(name))]
+    first = [column for column, name in enumerate(names) if _is_data(name, column)][:1]
+    for candidates in (named, first, range(min(len(names), 50))):
+        found = {column: _spelt(table, column, are_integers) for column in candidates}
+        hits = {column: sum(text in labels for text in set(ids)) for column, ids in found.items()}
+        if any(hits.values()):
+            best = max(hits, key=hits.__getitem__)
+            return best, found[best]
+    raise CostFireError(
+        f"no column names any vertex of the graph: {table.place(0)} starts with "
+        f"{table.columns[0].text(0)!r:.60}, and the graph has labels such as "
+        f"{next(iter(labels), '')!r:.60}; use the same labels in both"
+    )
+
+
+def _spelt(table: Table, column: int, are_integers: bool) -> list[str]:
+    texts, codes = table.columns[column].coded
+    if are_integers:  # a spreadsheet may have made 007 or 7.0 of the graph's 7
+        bare = [re.sub(r"^0+(?=[0-9])", "", text) for text in texts]
+        numbers = labels_of(bare, floats_too=True)
+        texts = list(map(str, numbers)) if isinstance(numbers[0], int) else texts
+    return list(np.array(texts, dtype=object)[codes])
