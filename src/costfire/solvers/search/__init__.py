@@ -1,5 +1,5 @@
 """The anytime optimiser: good plans for any game, with no proof that they are the best."""
 
-from costfire.solvers.search.driver import run, warm
+from costfire.solvers.search.driver import run
 
-__all__ = ["run", "warm"]
+__all__ = ["run"]

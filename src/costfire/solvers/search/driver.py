@@ -4,19 +4,28 @@ import math
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from random import Random
+from contextlib import suppress
+from weakref import WeakKeyDictionary
 
 from costfire.game.engine.layout import BURNING
-from costfire.game.game import Game
-from costfire.game.match import Match
+from costfire.game.match import OutOfTime
 from costfire.game.outcome import Outcome
 from costfire.solvers.attempt import Attempt
-from costfire.solvers.search.openings import greedy_policies, play_greedy
-from costfire.solvers.search.portfolio import Portfolio, annealers_for
-from costfire.solvers.search.runs import NO_DEFENCES, Annealer, Found, Order, terrain_of
+from costfire.solvers.search.funds import funds_of, prices_are_foreseeable
+from costfire.solvers.search.openings import play_greedy
+from costfire.solvers.search.playouts import Playouts
+from costfire.solvers.search.portfolio import Portfolio
+from costfire.solvers.search.region import region_of, worth_of
+from costfire.solvers.search.runs import Found, Order, Tactic
+from costfire.solvers.search.tactics import Walling
+
+NAME = "search"
 
 _ROUND = 8  # with a count of runs, this many are planned before any of them is heard
-_VERTICES_IN_MEMORY = 8_000_000  # over all threads
+_VERTICES_IN_MEMORY = 6_000_000  # over all threads
+
+# `auto` searches in several spells. They share their idle game, which keeps the portfolio alive.
+_portfolios: WeakKeyDictionary[Outcome, Portfolio] = WeakKeyDictionary()
 
 
 def run(attempt: Attempt, *, jobs: int, iterations: int | None = None) -> None:
@@ -25,40 +34,45 @@ def run(attempt: Attempt, *, jobs: int, iterations: int | None = None) -> None:
     With `iterations` the plans depend on neither `jobs` nor the clock, unless time runs out.
     """
     game = attempt.game
-    play_greedy(attempt, greedy_policies(game), attempt.deadline)
-    if attempt.finished or attempt.best is None or attempt.best.turns == 0:
+    if attempt.idle not in _portfolios:
+        play_greedy(attempt, NAME, hurried=iterations is None)
+    if attempt.finished or attempt.idle.burnt == len(game._roots):
         return
     if game._budget < game._tariff.floor:
         return
+    # A user's function holds the interpreter, and may keep state.
     jobs = 1 if game._program.live else max(1, min(jobs, _VERTICES_IN_MEMORY // game.graph.n))
-    search = _Search(attempt, attempt.best)
-    if iterations is None:
-        search.on_threads(jobs, search.run_freely)
-    else:
+    with suppress(OutOfTime):
+        search = _Search(attempt)
+        if iterations is None:
+            search.on_threads(jobs, search.run_freely)
+            return
         for done in range(0, iterations, _ROUND):
             if search.stopped():
                 break
             search.run_round(min(_ROUND, iterations - done), jobs)
 
 
-def warm(game: Game) -> None:
-    """Compile, or load, the kernels that `run` needs for this game."""
-    tiny = Game([(0, 1), (0, 2), (1, 3)], roots=[0])
-    match = Match(tiny)
-    greedy_policies(tiny)[0].play(match)
-    for annealer in annealers_for(tiny, terrain_of(tiny)):
-        order = Order(annealer.styles[0], Found(3, NO_DEFENCES), 1, Random(0))
-        annealer.run(order, lambda: False)
+def _tactics(attempt: Attempt) -> list[Tactic]:
+    game = attempt.game
+    if not (game._arena.plain and prices_are_foreseeable(game)):
+        return Playouts(game).tactics()
+    region = region_of(attempt.idle)
+    attempt.check_time()
+    return Walling(game, region, funds_of(attempt, region)).tactics()
 
 
 class _Search:
-    def __init__(self, attempt: Attempt, first: Outcome) -> None:
+    def __init__(self, attempt: Attempt) -> None:
         self.attempt = attempt
-        self.terrain = terrain_of(attempt.game)
-        self.portfolio = Portfolio(attempt.game, self.terrain, self._found(first))
-        self._heard = first
+        self._worth = worth_of(attempt.game)
+        self._heard: Outcome | None = None
         self._lock = threading.Lock()
         self._failed = False
+        if attempt.idle not in _portfolios:
+            first = self._found(attempt.best or attempt.idle)
+            _portfolios[attempt.idle] = Portfolio(attempt.game, _tactics(attempt), first)
+        self.portfolio = _portfolios[attempt.idle]
 
     def stopped(self) -> bool:
         return self._failed or self.attempt.finished or self.portfolio.best.lost == 0
@@ -70,24 +84,29 @@ class _Search:
                 if (best := self.attempt.best) is not None and best is not self._heard:
                     self._heard = best
                     self.portfolio.adopt(self._found(best))
-                annealer, order = self.portfolio.next()
-            found = annealer.run(order, self.stopped)
+                tactic, order = self.portfolio.next(self.stopped)
+            found = self._run(tactic, order)
             with self._lock:
-                self._hear(order, found)
+                self._hear(tactic, found)
 
     def run_round(self, count: int, jobs: int) -> None:
-        runs = [self.portfolio.next() for _ in range(count)]
-        waiting = list(enumerate(runs))
+        runs = [self.portfolio.next(self.stopped) for _ in range(count)]
+        waiting = list(range(count))
         results: dict[int, Found | None] = {}
 
         def work() -> None:
-            while taken := self._take(waiting):
-                position, (annealer, order) = taken
-                results[position] = annealer.run(order, self.stopped)
+            while not self.stopped():
+                with self._lock:
+                    if not waiting:
+                        return
+                    position = waiting.pop(0)
+                results[position] = self._run(*runs[position])
 
-        self.on_threads(min(jobs, count), work)
-        for position, (_, order) in enumerate(runs):
-            self._hear(order, results.get(position))
+        try:
+            self.on_threads(min(jobs, count), work)
+        finally:
+            for position in sorted(results):
+                self._hear(runs[position][0], results[position])
 
     def on_threads(self, jobs: int, work: Callable[[], None]) -> None:
         """Work on this thread and others. An error on one, or Ctrl-C, stops them all."""
@@ -102,20 +121,21 @@ class _Search:
         with ThreadPoolExecutor(max(1, jobs - 1)) as pool:
             others = [pool.submit(guarded) for _ in range(jobs - 1)]
             guarded()
-            for other in others:
-                other.result()
+            try:
+                for other in others:
+                    other.result()
+            finally:
+                self._failed |= not all(other.done() for other in others)
 
-    def _take(
-        self, waiting: list[tuple[int, tuple[Annealer, Order]]]
-    ) -> tuple[int, tuple[Annealer, Order]] | None:
-        with self._lock:
-            return waiting.pop() if waiting and not self.stopped() else None
+    def _run(self, tactic: int, order: Order) -> Found | None:
+        return self.portfolio.tactics[tactic].run(order)
 
-    def _hear(self, order: Order, found: Found | None) -> None:
+    def _hear(self, tactic: int, found: Found | None) -> None:
         if found is not None and found.lost < self.portfolio.best.lost:
-            self.attempt.offer(found.schedule, "search")
-        self.portfolio.learn(order, found)
+            self._heard = self.attempt.offer(found.schedule, NAME)
+        self.portfolio.learn(tactic, found)
 
     def _found(self, outcome: Outcome) -> Found:
-        lost = math.fsum(self.terrain.worth[outcome._record.status == BURNING])
+        worth = self._worth[outcome._record.status == BURNING]
+        lost = float(worth.sum()) if outcome.game.values is None else math.fsum(worth.tolist())
         return Found(lost, outcome._record.schedule())

@@ -3,31 +3,35 @@
 import math
 
 from costfire.game.game import Game
-from costfire.game.match import Match, OutOfTime
-from costfire.game.outcome import Outcome
+from costfire.game.match import OutOfTime
 from costfire.policies.greedy import PAPER_POLICIES, Greedy
 from costfire.solvers.attempt import Attempt
+from costfire.solvers.finish import offer_first_plan
+
+_SHARE = 0.2  # of the time, or else
+_LEAST_SECONDS = 1.0  # if that is more
 
 
-def greedy_policies(game: Game) -> list[Greedy]:
+def play_greedy(attempt: Attempt, method: str, *, hurried: bool) -> None:
+    """Offer each policy's plan. In a hurry, leave out those that a huge graph makes too slow."""
+    offer_first_plan(attempt, method)
+    seconds = max(_LEAST_SECONDS, _SHARE * attempt.seconds_left) if hurried else math.inf
+    share = attempt.within(seconds)
+    for policy in _policies(attempt.game)[1:]:
+        if attempt.settled:
+            return
+        trial = share.trial()
+        try:
+            policy.play(trial)
+        except OutOfTime:
+            return
+        attempt.offer(trial.outcome(), method)
+
+
+def _policies(game: Game) -> list[Greedy]:
     """Those that play differently, with the threat-first ones, which are quick, at the head."""
     names = ["threat/degree", *PAPER_POLICIES, "low-degree"]
     if game.values is not None:
         names += ["threat/value", "value", "value/threat"]
     distinct = {tuple(Greedy.named(name).deciding_keys(game.cost)): None for name in names}
     return [Greedy(keys) for keys in sorted(distinct, key=lambda keys: keys[:1] != ("threat",))]
-
-
-def play_greedy(attempt: Attempt, policies: list[Greedy], deadline: float) -> list[Outcome]:
-    """Offer each policy's plan, and return those of the first policies, finished in time."""
-    outcomes = []
-    for policy in policies:
-        if attempt.best is not None and attempt.settled:
-            break
-        match = Match(attempt.game, math.inf if attempt.best is None else deadline)
-        try:
-            policy.play(match)
-        except OutOfTime:
-            break
-        outcomes.append(attempt.offer(match.outcome(), "search"))
-    return outcomes

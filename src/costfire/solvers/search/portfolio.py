@@ -1,39 +1,68 @@
-"""Which run comes next: its annealer, its style, its length and the plan it starts from."""
+"""Which run comes next: its tactic, its length and the plan it starts from."""
 
+from collections.abc import Callable
 from random import Random
 
 from costfire.game.engine import streams
 from costfire.game.game import Game
-from costfire.solvers.search.kernels.common import Terrain
-from costfire.solvers.search.playouts import Playouts
-from costfire.solvers.search.runs import Annealer, Found, Order
+from costfire.solvers.search.runs import Found, Order, Tactic, between
 
-
-def annealers_for(game: Game, terrain: Terrain) -> list[Annealer]:
-    return [Playouts(game, terrain)]
+_POOL = 10
+_KINSHIP = 0.6  # plans that share this much of their defences compete for one place in the pool
+_MEMORY = 0.8  # of a tactic's credit, from one of its runs to the next
+_BENEFIT_OF_DOUBT = 0.12
+_GROWTH = 1 / 12  # a run may take this share of all the work so far
 
 
 class Portfolio:
-    def __init__(self, game: Game, terrain: Terrain, first: Found) -> None:
-        self.best = first
-        self._annealers = {s: a for a in annealers_for(game, terrain) for s in a.styles}
+    """Keeps a pool of good plans that differ, and favours the tactics that add to it."""
+
+    def __init__(self, game: Game, tactics: list[Tactic], first: Found) -> None:
+        self.tactics = tactics
+        self.pool = [first]
+        self._credits = [0.5] * len(tactics)
         self._random = Random(streams.derive(game.seed, streams.SEARCH))
-        self._spent = self._count = 0
+        size = len(game.graph.indices) + game.graph.n
+        self._least_work = 200_000 + 50 * min(size, 400_000)
+        self._most_work = min(200_000 * size, 1_000_000_000)
+        self._spent = self._runs = 0
 
-    def next(self) -> tuple[Annealer, Order]:
-        styles = list(self._annealers)
-        style = styles[self._count % len(styles)]
-        work = min(50_000_000, 400_000 + self._spent // 12)
+    @property
+    def best(self) -> Found:
+        return self.pool[0]
+
+    def next(self, stopped: Callable[[], bool]) -> tuple[int, Order]:
+        """A tactic's position, and its order."""
+        random, tactic = self._random, self._runs
+        if tactic >= len(self.tactics):
+            credits = zip(self.tactics, self._credits, strict=True)
+            weights = [each.share * (_BENEFIT_OF_DOUBT + credit) for each, credit in credits]
+            tactic = random.choices(range(len(weights)), weights)[0]
+        most = min(self._most_work, self._spent * _GROWTH)
+        work = int(self._least_work + most * between(random, 0.05, 1))
         self._spent += work
-        self._count += 1
-        random = Random(self._random.getrandbits(64))
-        return self._annealers[style], Order(style, self.best, work, random)
+        self._runs += 1
+        start = self.pool[int(len(self.pool) * random.random() ** 2.5)]
+        return tactic, Order(start, self.best.lost, work, Random(random.getrandbits(64)), stopped)
 
-    def learn(self, order: Order, found: Found | None) -> None:
-        if found is not None and found.lost <= self.best.lost:
-            self.best = found
+    def learn(self, tactic: int, found: Found | None) -> None:
+        reward = 0.0 if found is None else self.adopt(found)
+        self._credits[tactic] += (1 - _MEMORY) * (reward - self._credits[tactic])
 
-    def adopt(self, found: Found) -> None:
-        """Take up a plan from elsewhere."""
-        if found.lost < self.best.lost:
-            self.best = found
+    def adopt(self, found: Found) -> float:
+        """Take a plan into the pool if it deserves that. Returns how welcome it was, up to 1."""
+        kin = [other for other in self.pool if _related(found, other)]
+        if kin and found.lost > kin[0].lost:
+            return 0
+        others = [other for other in self.pool if not any(other is each for each in kin)]
+        place = sum(other.lost < found.lost for other in others)
+        record = self.best.lost
+        self.pool = [*others[:place], found, *others[place:]][:_POOL]
+        if place >= _POOL or (kin and found.lost == kin[0].lost):
+            return 0
+        return 1 if found.lost < record else 0.5 / (1 + place / 2)
+
+
+def _related(one: Found, other: Found) -> bool:
+    ours, theirs = (set(each.schedule.vertices.tolist()) for each in (one, other))
+    return len(ours & theirs) >= _KINSHIP * max(len(ours), len(theirs))

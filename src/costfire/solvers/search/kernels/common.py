@@ -20,8 +20,6 @@ class Terrain(NamedTuple):
     back_starts: Array
     tails: Array  # in-neighbours
     worth: Array  # float64 (n,): the values, scaled so that a typical one is 1
-    roots: Array
-    immune: Array
 
 
 @inlined
@@ -32,6 +30,6 @@ def pick(walk: Any, span: Any) -> Any:
 
 
 @inlined
-def tolerance(walk: Any) -> Any:
+def tolerance(walk: Any, temperature: float) -> Any:
     """By how much the next move may lower the score, under the Metropolis rule."""
-    return -walk.temperature * math.log((pick(walk, 1 << 24) + 1) / (1 << 24))
+    return -temperature * math.log((pick(walk, 1 << 24) + 1) / (1 << 24))

@@ -41,11 +41,11 @@ def anneal(
                 walk.score = score
                 _accept(board, wishes)
             propose(terrain, wishes)
-            walk.needed = walk.score - tolerance(walk)
+            walk.needed = walk.score - tolerance(walk, walk.temperature)
             walk.lost = walk.delay = walk.spent = 0.0
             walk.bought = 0
             walk.work += 60 + len(board.status) // 32
-            start(board, terrain.roots, terrain.immune, now.budget, now.seed)
+            start(board, wishes.roots, wishes.immune, now.budget, now.seed)
         if walk.work >= until:
             return
 

@@ -48,6 +48,8 @@ class Wishes(NamedTuple):
     """An annealer's state. Lists are int32 (n + 1, 2), with a vertex and a turn in each row."""
 
     walk: Any  # WALK (1,)
+    roots: Array
+    immune: Array
     accepted: Array
     trial: Array
     best: Array

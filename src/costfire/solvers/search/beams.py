@@ -1,0 +1,146 @@
+"""Beam search over the fire's front: the way to find narrow early containments."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from costfire.arrays import Array, Bools, Ints, frozen
+from costfire.solvers.search.funds import Funds
+from costfire.solvers.search.kernels.beam import FRONT, PROGRESS, STATE, WALL, Beam, advance
+from costfire.solvers.search.region import Region, arc_tails
+from costfire.solvers.search.runs import STINT, Order, between
+
+_MOST_VERTICES = 8192
+_MOST_WORDS = 1_000_000  # in one set of every state together
+_WIDEST = 50_000
+P: dict = {}
+
+
+class Opening(NamedTuple):
+    """A position to search from: when each vertex was reached, up to a turn, and the wall."""
+
+    turn: int
+    time: Ints
+    wall: Ints
+
+
+class Beams:
+    def __init__(self, region: Region, funds: Funds) -> None:
+        self.region, self.funds = region, funds
+        self.count = count = min(region.size, _MOST_VERTICES)
+        self.words = _words(count)
+        tails = arc_tails(region.terrain, count)
+        heads = region.terrain.heads[: len(tails)].astype(np.int64)
+        inside = heads < count
+        self.rim = int(tails[~inside].min(initial=count))
+        tails, heads = tails[inside], heads[inside]
+        entries, entry = np.unique(tails * self.words + (heads >> 6), return_inverse=True)
+        masks = np.zeros(len(entries), np.uint64)
+        np.bitwise_or.at(masks, entry, np.uint64(1) << (heads & 63).astype(np.uint64))
+        starts = entries.searchsorted(np.arange(count + 1) * self.words)
+        self._rows = frozen(starts, np.uint32), frozen(entries % self.words, np.uint32), masks
+        self._row_length = len(entries) / count
+
+    def search(
+        self, opening: Opening, bound: float, depth: float, order: Order
+    ) -> tuple[Ints, int | None]:
+        """Look for a wall behind which fewer than `bound` burn, with work for `depth` to burn.
+
+        Returns that wall and None; or else the most promising one, and the turn it holds up to.
+        """
+        if (opening.time[self.count :] <= opening.turn).any():
+            return opening.wall, opening.turn
+        work, random, stopped = order.work, order.random, order.stopped
+        widest = int(min(_WIDEST, _MOST_WORDS / self.words, 2 + work / depth / 50))
+        beam = self._new_beam(widest)
+        now = beam.progress[0]
+        now["key"], now["bound"], now["rim"] = random.getrandbits(64), bound, self.rim
+        now["greed"] = P.get("greed", between(random, 0.03, 5))
+        now["foresight"] = P.get("foresight", (1 + now["greed"]) * between(random, 0.05, 0.8))
+        now["jitter"] = P.get("jitter", between(random, 16, 128))
+        turn = opening.turn
+        self._open(beam, opening)
+        while True:
+            self._prepare(beam, turn, depth, work - int(now["work"]))
+            while not advance(beam, int(now["work"]) + STINT):
+                if stopped() or now["work"] > 2 * work:
+                    now["children"] = 0
+                    break
+            if not now["children"]:
+                break
+            now["parents"], turn = now["children"], turn + 1
+            beam = beam._replace(
+                parents=beam.children,
+                parent_sets=beam.child_sets,
+                children=beam.parents,
+                child_sets=beam.parent_sets,
+            )
+            if (
+                stopped()
+                or now["work"] > 1.5 * work
+                or beam.parents["peak"][: now["parents"]].min() > depth
+            ):
+                break
+        if now["contained"]:
+            return _members(beam.best), None
+        leader = beam.parents["score"][: now["parents"]].argmin()
+        return _members(beam.parent_sets[leader, WALL]), turn
+
+    def _open(self, beam: Beam, opening: Opening) -> None:
+        time, turn = opening.time[: self.count], opening.turn
+        wall = np.zeros(self.count, bool)
+        wall[opening.wall[opening.time[opening.wall] < turn]] = True
+        front = time == turn
+        for kind, members in enumerate((time <= turn, front, wall)):
+            beam.parent_sets[0, kind] = _packed(members, self.words)
+        prices, state = self.funds.least_prices(self.count, turn), beam.parents[0]
+        state["load"] = (time <= turn).sum() - 1 + (prices[wall] - 1).sum()
+        state["lack"] = prices[wall | front].sum() - self.funds.capacity[turn]
+        beam.prices[1], beam.progress[0]["parents"] = prices, 1
+
+    def _prepare(self, beam: Beam, turn: int, depth: float, work: int) -> None:
+        """Set up a turn, with as wide a beam as its fronts allow."""
+        now = beam.progress[0]
+        now["words"] = _words(min(self.count, self.region.ball(turn + 1)))
+        now["next_words"] = _words(min(self.count, self.region.ball(turn + 2)))
+        now["capacity"], now["next_capacity"] = self.funds.capacity[turn : turn + 2]
+        now["level"], now["children"], now["size"] = np.inf, 0, 0
+        if not self.funds.alike:
+            beam.prices[:] = beam.prices[1], self.funds.least_prices(self.count, turn + 1)
+        front = len(_members(beam.parent_sets[0, FRONT]))
+        steps = max(0, depth - beam.parents[0]["peak"]) + 2 * front + 1
+        work_a_state = front * (4 + self._row_length) / 2 + 2 * now["words"] + 80
+        now["width"] = min(len(beam.parents), max(1, work / steps / work_a_state))
+
+    def _new_beam(self, width: int) -> Beam:
+        return Beam(
+            np.zeros(1, PROGRESS),
+            *self._rows,
+            prices=np.ones((2, self.count)),
+            parents=np.zeros(width, STATE),
+            parent_sets=np.zeros((width, 3, self.words), np.uint64),
+            children=np.zeros(width, STATE),
+            child_sets=np.zeros((width, 3, self.words), np.uint64),
+            states=np.empty((2, 2 * width), STATE),
+            sets=np.empty((2, 2 * width, 2, self.words), np.uint64),
+            heaps=np.empty((2, width), np.int64),
+            steps=np.empty((width, 3), np.int32),
+            seen=np.zeros(8 << width.bit_length(), np.uint64),
+            gains=np.empty((self.count, 2), np.int32),
+            scratch=np.empty(self.words, np.uint64),
+            best=np.zeros(self.words, np.uint64),
+        )
+
+
+def _words(count: int) -> int:
+    return (count + 63) // 64
+
+
+def _packed(members: Bools, words: int) -> Array:
+    padded = np.zeros(64 * words, bool)
+    padded[: len(members)] = members
+    return np.packbits(padded, bitorder="little").view("<u8")
+
+
+def _members(words: Array) -> Ints:
+    return np.flatnonzero(np.unpackbits(words.astype("<u8").view(np.uint8), bitorder="little"))

@@ -1,0 +1,99 @@
+"""What the budget buys on each turn, worked out before the search begins."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from costfire.arrays import Floats, Ints, frozen
+from costfire.game.costs.base import STATE, TURN, VERTEX
+from costfire.game.game import Game
+from costfire.game.match import Match
+from costfire.solvers.attempt import Attempt
+from costfire.solvers.search.kernels.quotes import quote
+from costfire.solvers.search.region import Region
+
+_LARGEST_BUDGET = 2**40  # so that no sum of listed prices overflows
+_MOST_PRICES = 4_000_000
+_MOST_LISTED_TURNS = 160
+_MOST_COUNTED_TURNS = 4096
+_LEADS = 5
+_TYPICAL = 0.2  # spare budget goes on bargains: this quantile of the prices
+
+
+class Funds(NamedTuple):
+    """`prices[v, turn - 1, lead]` is never below the true price of the region's vertex v, `lead`
+    turns before the fire reaches it. An axis of length 1 does not matter; past the end of any
+    other, nothing is for sale. Where all vertices cost alike there are no prices at all.
+    """
+
+    capacity: Floats  # by turn: the typical defences that can be bought up to then
+    prices: Ints
+    budget: int
+    typical: int  # the price of a typical defence
+    floor: int
+
+    @property
+    def alike(self) -> bool:
+        return len(self.prices) == 0
+
+    def least_prices(self, count: int, turn: int) -> Floats:
+        """What it takes, in typical defences, to hold the first `count` vertices on this turn."""
+        if self.alike:
+            return np.ones(count)
+        _, turns, leads = self.prices.shape
+        least = np.full(count, np.inf)
+        for lead in range(min(turn, leads if leads > 1 else 2 if turns > 1 else 1)):
+            listed = self.prices[:count, min(turn - lead, turns) - 1, min(lead, leads - 1)]
+            np.minimum(least[: len(listed)], listed, out=least[: len(listed)])
+        return np.where(least <= self.budget, least / self.typical, self.capacity[turn] + 1)
+
+
+def prices_are_foreseeable(game: Game) -> bool:
+    """Built-in prices never rise as the fire draws near; of a user's, nothing is known."""
+    if game._program.live and STATE in game.cost.depends_on:
+        return False
+    return _alike(game) or game._budget < _LARGEST_BUDGET
+
+
+def funds_of(attempt: Attempt, region: Region) -> Funds:
+    """Raises `OutOfTime`."""
+    game = attempt.game
+    turns = min(region.size, 4 * len(region.within) + 16) if TURN in game.cost.depends_on else 1
+    if _alike(game):
+        prices = _listed(attempt, region.vertices[1:2], min(turns, _MOST_COUNTED_TURNS), 1)
+        bought = np.zeros(region.size + 2)
+        each = np.minimum(game._budget // prices.ravel(), region.size)
+        bought[1 : None if turns == 1 else len(each) + 1] = each
+        return Funds(frozen(bought.cumsum()), frozen(np.empty((0, 1, 1), np.int64)), 0, 1, 1)
+    turns, leads = min(turns, _MOST_LISTED_TURNS), _LEADS if STATE in game.cost.depends_on else 1
+    prices = _listed(attempt, region.vertices[: _MOST_PRICES // (turns * leads)], turns, leads)
+    sample = prices[1:1000, :, 0]
+    payable = sample[sample <= game._budget]
+    typical = int(np.quantile(payable, _TYPICAL)) if len(payable) else game._budget
+    capacity = np.arange(region.size + 2) * (game._budget / typical)
+    return Funds(frozen(capacity), frozen(prices), game._budget, typical, int(prices[1:].min()))
+
+
+def _alike(game: Game) -> bool:
+    return not game._program.live and not game.cost.depends_on & {VERTEX, STATE}
+
+
+def _listed(attempt: Attempt, vertices: Ints, turns: int, leads: int) -> Ints:
+    """Prices on a board that pretends that the fire is `lead + 1` steps from every vertex."""
+    game = attempt.game
+    if not game.cost.depends_on and not game._program.live:
+        return np.full((1, 1, 1), game._tariff.floor)
+    match = Match(game)
+    board, now = match.board, match.board.tally[0]
+    now["distance_seen"] = now["pressure_seen"] = now["burnt"]
+    board.offers[: len(vertices)] = vertices
+    prices = np.empty((len(vertices), turns, leads), np.int64)
+    for lead in range(leads):
+        board.distance[vertices], board.pressure[vertices] = lead + 1, lead == 0
+        for turn in range(turns):
+            attempt.check_time()
+            now["turns"] = turn
+            quote(game._arena, match.tariff(), board, len(vertices))
+            prices[:, turn, lead] = board.prices[0, : len(vertices)]
+    attempt.note_draws(match)
+    return prices

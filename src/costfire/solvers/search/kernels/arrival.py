@@ -1,0 +1,220 @@
+"""When the fire reaches each vertex, kept up to date as single vertices join or leave a wall.
+
+A vertex burns, is a wall (it is defended by the time the fire reaches it), or is never reached.
+Changes go into a journal, so that a move can be taken back.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from costfire.arrays import Array
+from costfire.compiled import inlined
+from costfire.solvers.search.kernels.common import Terrain
+
+NEVER = 1 << 30
+
+# What `change` does to a vertex.
+PROTECT = 0  # it joins the wall
+RETREAT = 1  # it burns, and the sheltered vertices behind it join the wall
+FLOOD = 2  # it burns, and the fire runs on
+KINDLE = 3  # it is the root; the vertices that are `held` make the wall
+
+FIELD = np.dtype(
+    [
+        ("key", np.uint64),
+        ("draws", np.int64),
+        ("work", np.int64),
+        ("work_limit", np.int64),  # past this, a change is left unfinished, to be taken back
+        ("horizon", np.int64),  # the fire is followed up to this turn
+        ("last", np.int64),  # nothing is reached after this turn
+        ("lost", np.float64),
+        ("reached", np.int64),
+        ("burning", np.int64),
+        ("wall_size", np.int64),
+        ("journal_size", np.int64),
+        ("todo_size", np.int64),
+        # The annealer's settings and state.
+        ("temperature", np.float64),
+        ("thrift", np.float64),  # what each wall takes off the score
+        ("patience", np.float64),  # what a later fire adds to it
+        ("least_worth", np.float64),
+        ("leeway", np.float64),  # the share by which a wall may be too long
+        ("pace", np.float64),  # how fast the fines change
+        ("ease", np.float64),  # how fast they fall, as a share of that
+        ("coupling", np.float64),  # how much the fines being paid add to the temperature
+        ("strain", np.float64),  # those fines, smoothed
+        ("dread", np.float64),  # what each defence still missing at the horizon costs
+        ("effort", np.int64),  # the work allowed for a typical move
+        ("repair", np.int64),  # the percentage of moves that shorten a wall that is too long
+        ("rebook", np.int64),  # the percentage that only move a defence to another turn
+        ("moves", np.int64),
+        ("pivot", np.int64),  # the turn that limits what can be saved
+        ("best_lost", np.float64),
+        ("best_size", np.int64),
+    ],
+    align=True,
+)
+
+
+class Field(NamedTuple):
+    """Arrays have shape (n + 2,) unless noted."""
+
+    state: Any  # FIELD (1,)
+    time: Array  # int32: when the fire reaches a vertex; 0 for the root
+    burns: Array  # int32: the same, but NEVER for all that do not burn
+    held: Array  # uint8: whether it is a wall; stale where the fire never comes
+    reached_on: Array  # int32, by turn
+    walls_on: Array  # int32, by turn
+    wall: Array  # uint32: the walls as of the last `commit`
+    place: Array  # int32: a wall's position in `wall`
+    journal: Array  # int32 (n + 2, 3): a vertex, its old time and its old `burns`
+    noted: Array  # uint8: in the journal
+    queue: Array  # uint32, with a power of two above n as its length
+    queued: Array  # uint8
+    former: Array  # int32: `burns` of each entry of the queue, before it was cut off
+    todo: Array  # int32 (most, 2): a vertex and what to do to it
+    capacity: Array  # float64, by turn: how many can be defended up to then
+    fines: Array  # float64, by turn: the cost of each wall too many
+    best: Array  # int32 (n + 2, 2): the best wall, with the turns booked for it
+
+
+@inlined
+def change(terrain: Terrain, field: Field, v: Any, action: int) -> bool:
+    """Apply an action. Returns False if it ran past the work limit."""
+    state, time, burns, queue = field.state[0], field.time, field.burns, field.queue
+    head, tail = 0, 1
+    queue[0] = v
+    field.former[0] = burns[v]
+    field.held[v] = action == PROTECT
+    if action == PROTECT:
+        _assign(terrain, field, v, time[v])
+        head, tail = 1, _cut_off(terrain, field)
+        if state.work > state.work_limit:
+            return False
+        for i in range(1, tail):
+            w = queue[i]
+            first = NEVER
+            for arc in range(terrain.back_starts[w], terrain.back_starts[w + 1]):
+                first = min(first, burns[terrain.tails[arc]])
+            state.work += 8 + np.int64(terrain.back_starts[w + 1] - terrain.back_starts[w])
+            if first < state.horizon:
+                _assign(terrain, field, w, first + 1)
+            field.queued[w] = 1
+    elif action != KINDLE:
+        _assign(terrain, field, v, time[v])
+
+    mask = len(queue) - 1
+    while head < tail:
+        u = queue[head & mask]
+        head += 1
+        field.queued[u] = 0
+        if burns[u] >= state.horizon or state.work > state.work_limit:
+            continue
+        step = burns[u] + 1
+        state.work += 8 + np.int64(terrain.starts[u + 1] - terrain.starts[u])
+        for arc in range(terrain.starts[u], terrain.starts[u + 1]):
+            w = terrain.heads[arc]
+            if time[w] > step:
+                if time[w] == NEVER and (action == RETREAT or action == FLOOD):
+                    field.held[w] = action == RETREAT and u == v
+                _assign(terrain, field, w, step)
+                if not field.held[w] and not field.queued[w]:
+                    field.queued[w] = 1
+                    queue[tail & mask] = w
+                    tail += 1
+    return state.work <= state.work_limit  # type: ignore[no-any-return]
+
+
+@inlined
+def _cut_off(terrain: Terrain, field: Field) -> int:
+    """Unreach and queue every vertex whose quickest routes all pass the head of the queue."""
+    state, time, burns = field.state[0], field.time, field.burns
+    head, tail = 0, 1
+    while head < tail and state.work <= state.work_limit:
+        u, turn = field.queue[head], field.former[head]
+        head += 1
+        if turn == NEVER:
+            continue
+        state.work += 8 + np.int64(terrain.starts[u + 1] - terrain.starts[u])
+        for arc in range(terrain.starts[u], terrain.starts[u + 1]):
+            w = terrain.heads[arc]
+            if time[w] != turn + 1:
+                continue
+            back, end = np.uint64(terrain.back_starts[w]), np.uint64(terrain.back_starts[w + 1])
+            while back < end and burns[terrain.tails[back]] != turn:
+                back += np.uint64(1)
+            state.work += 6 + np.int64(back - terrain.back_starts[w])
+            if back == end:
+                field.queue[tail], field.former[tail] = w, burns[w]
+                tail += 1
+                _assign(terrain, field, w, NEVER)
+    return tail
+
+
+@inlined
+def _assign(terrain: Terrain, field: Field, v: Any, turn: Any) -> None:
+    state = field.state[0]
+    if not field.noted[v]:
+        field.noted[v] = 1
+        row = np.uint32(state.journal_size)
+        field.journal[row, 0] = v
+        field.journal[row, 1] = field.time[v]
+        field.journal[row, 2] = field.burns[v]
+        state.journal_size += 1
+    _store(terrain, field, v, turn, NEVER if field.held[v] else turn)
+
+
+@inlined
+def _store(terrain: Terrain, field: Field, v: Any, time: Any, burns: Any) -> None:
+    state = field.state[0]
+    old_time, old_burns = field.time[v], field.burns[v]
+    if old_time != NEVER:
+        field.reached_on[np.uint32(old_time)] -= 1
+        field.walls_on[np.uint32(old_time)] -= old_burns == NEVER
+        state.reached -= 1
+    if time != NEVER:
+        field.reached_on[np.uint32(time)] += 1
+        field.walls_on[np.uint32(time)] += burns == NEVER
+        state.reached += 1
+        state.last = max(state.last, time)
+    lit = np.int64(burns != NEVER) - np.int64(old_burns != NEVER)
+    state.burning += lit
+    state.lost += terrain.worth[v] * lit
+    field.time[v], field.burns[v] = time, burns
+    state.work += 4
+
+
+@inlined
+def undo(terrain: Terrain, field: Field) -> None:
+    state = field.state[0]
+    for row in range(state.journal_size):
+        v = np.uint32(field.journal[row, 0])
+        _store(terrain, field, v, field.journal[row, 1], field.journal[row, 2])
+        field.held[v] = field.burns[v] == NEVER
+        field.noted[v] = 0
+    state.journal_size = 0
+
+
+@inlined
+def commit(field: Field) -> None:
+    state = field.state[0]
+    for row in range(state.journal_size):
+        v = np.uint32(field.journal[row, 0])
+        field.noted[v] = 0
+        was_wall = field.journal[row, 1] != field.journal[row, 2]
+        if was_wall == is_wall(field, v):
+            continue
+        if was_wall:
+            state.wall_size -= 1
+            moved = field.wall[state.wall_size]
+            field.wall[field.place[v]], field.place[moved] = moved, field.place[v]
+        else:
+            field.wall[state.wall_size], field.place[v] = v, state.wall_size
+            state.wall_size += 1
+    state.journal_size = 0
+
+
+@inlined
+def is_wall(field: Field, v: Any) -> Any:
+    return field.time[v] != field.burns[v]

@@ -1,0 +1,85 @@
+"""The part of a graph that the fire can reach, numbered outwards from the roots."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from costfire.arrays import Floats, Ints, frozen
+from costfire.game.game import Game
+from costfire.game.outcome import Outcome
+from costfire.game.record import Schedule
+from costfire.solvers.search.kernels.common import Terrain
+
+
+class Region(NamedTuple):
+    """Vertex 0 stands for all the roots, so it may have several arcs to one neighbour."""
+
+    terrain: Terrain
+    vertices: Ints  # the game's index of each of ours
+    position: Ints  # our index of each of the game's; -1 outside the region
+    within: Ints  # by turn: how many of ours burn by then if nothing is defended
+
+    @property
+    def size(self) -> int:
+        return len(self.vertices)
+
+    def inside(self, schedule: Schedule) -> Schedule:
+        """The defences that lie in the region, by our indices."""
+        vertices = self.position[schedule.vertices]
+        return Schedule(vertices[vertices > 0], schedule.turns[vertices > 0])
+
+    def ball(self, turn: int) -> int:
+        return int(self.within[min(turn, len(self.within) - 1)])
+
+
+def worth_of(game: Game) -> Floats:
+    """The values, scaled so that a typical one is 1. The roots' count for nothing."""
+    worth = np.ones(game.graph.n) if game.values is None else game.values.copy()
+    worth[game._roots] = 0
+    if game.values is not None and worth.any():
+        worth /= worth.max()
+        worth /= worth[worth > 0].mean()
+    return worth
+
+
+def whole_terrain(game: Game) -> Terrain:
+    arena = game._arena
+    return _terrain(arena.starts, arena.neighbours, worth_of(game), game.graph.directed)
+
+
+def region_of(idle: Outcome) -> Region:
+    """From the outcome of a game with plain spread in which nothing is defended."""
+    game, graph = idle.game, idle.game.graph
+    burnt = np.flatnonzero(idle.burnt_at >= 0)
+    burnt = burnt[np.argsort(idle.burnt_at[burnt], kind="stable")]
+    merged = len(game._roots) - 1
+    position = np.full(graph.n, -1)
+    position[burnt] = np.maximum(0, np.arange(len(burnt)) - merged)
+
+    degrees = graph.degrees[burnt].astype(np.int64)
+    ends = degrees.cumsum()
+    arcs = np.repeat(graph.indptr[burnt] - ends + degrees, degrees) + np.arange(ends[-1])
+    tails, heads = np.repeat(position[burnt], degrees), position[graph.indices[arcs]]
+    kept = (heads >= 0) & (heads != tails)
+    vertices = burnt[merged:]
+    starts = np.concatenate([[0], np.bincount(tails[kept], minlength=len(vertices)).cumsum()])
+    terrain = _terrain(starts, heads[kept], worth_of(game)[vertices], graph.directed)
+    return Region(terrain, vertices, position, np.bincount(idle.burnt_at[vertices]).cumsum())
+
+
+def arc_tails(terrain: Terrain, count: int) -> Ints:
+    """Where each arc of the first `count` vertices begins."""
+    return np.repeat(np.arange(count), np.diff(terrain.starts[: count + 1]))
+
+
+def _terrain(starts: Ints, heads: Ints, worth: Floats, directed: bool) -> Terrain:
+    starts, heads = frozen(starts, np.uint32), frozen(heads, np.uint32)
+    terrain = Terrain(starts, heads, starts, heads, frozen(worth))
+    if not directed:
+        return terrain
+    arrivals = np.bincount(heads, minlength=len(worth))
+    tails = arc_tails(terrain, len(worth))[np.argsort(heads, kind="stable")]
+    return terrain._replace(
+        back_starts=frozen(np.concatenate([[0], arrivals.cumsum()]), np.uint32),
+        tails=frozen(tails, np.uint32),
+    )

@@ -1,0 +1,111 @@
+"""The ways to look for a wall, under plain spread with prices that can be foreseen."""
+
+from functools import partial
+
+import numpy as np
+
+from costfire.game.game import Game
+from costfire.solvers.search.beams import Beams, Opening
+from costfire.solvers.search.funds import Funds
+from costfire.solvers.search.playouts import Playouts
+from costfire.solvers.search.region import Region
+from costfire.solvers.search.runs import Found, Order, Tactic, between
+from costfire.solvers.search.tempers import COLD, HOT, Temper
+from costfire.solvers.search.walls import Wall
+
+_NOTHING = np.empty(0, np.int64)
+_SHORT_GAME = 24  # turns; in longer ones, most horizons are far short of the end
+
+
+class Walling:
+    def __init__(self, game: Game, region: Region, funds: Funds) -> None:
+        self.region, self.funds = region, funds
+        self._beams = Beams(region, funds)
+        self._playouts = None if funds.alike else Playouts(game)
+        self._counts = game.values is None
+
+    def tactics(self) -> list[Tactic]:
+        """The first runs take them in this order."""
+        shares = {
+            self.contain: 1.5,
+            self.roll: 1,
+            self.polish: 1,
+            self.recontain: 1,
+            self.reroll: 1,
+        }
+        tactics = [
+            Tactic(partial(tactic, temper), share)
+            for tactic, share in shares.items()
+            for temper in (HOT, COLD)
+        ]
+        return tactics + (self._playouts.tactics() if self._playouts else [])
+
+    def contain(self, temper: Temper, order: Order) -> Found | None:
+        """Beam search from the first turn."""
+        wall = self._wall(temper, order)
+        wall.light(_NOTHING, 1)
+        return self._beam(wall, 1, order)
+
+    def recontain(self, temper: Temper, order: Order) -> Found | None:
+        """Beam search from the midst of a known plan."""
+        wall = self._wall(temper, order)
+        return self._beam(wall, self._rewind(wall, order), order)
+
+    def roll(self, temper: Temper, order: Order) -> Found | None:
+        """Anneal from nothing, against a horizon that moves out."""
+        wall = self._wall(temper, order)
+        return self._roll(wall, 1, order, order.work)
+
+    def reroll(self, temper: Temper, order: Order) -> Found | None:
+        """The same from the midst of a known plan."""
+        wall = self._wall(temper, order)
+        return self._roll(wall, self._rewind(wall, order), order, order.work)
+
+    def polish(self, temper: Temper, order: Order) -> Found | None:
+        """Anneal a known plan."""
+        wall = self._wall(temper, order)
+        vertices, turns = self.region.inside(order.start.schedule)
+        wall.light(vertices, turns=turns)
+        wall.cool(order.work)
+        return self._plan(wall, order)
+
+    def _wall(self, temper: Temper, order: Order) -> Wall:
+        return Wall(self.region, self.funds, temper.varied(order.random), order)
+
+    def _rewind(self, wall: Wall, order: Order) -> int:
+        """Follow the known plan up to a random turn, and return that."""
+        vertices, turns = self.region.inside(order.start.schedule)
+        turn = 1 + int(int(turns.max(initial=1)) * order.random.random() ** 1.5)
+        wall.light(vertices, turn, turns)
+        return turn
+
+    def _beam(self, wall: Wall, turn: int, order: Order) -> Found | None:
+        random = order.random
+        # A tight bound focuses the beam; a loose one finds other plans for annealing to improve.
+        exact = self.funds.alike and random.random() < 0.5
+        bound = order.record if exact else 1.25 * order.record + 3
+        bound = bound if self._counts else self.region.size
+        depth = min(bound, between(random, 50, 4 * min(bound, self._beams.count) + 50))
+        opening = Opening(turn, wall.time, wall.vertices)
+        beam_order = order._replace(work=order.work * 3 // 4)
+        vertices, held_until = self._beams.search(opening, bound, depth, beam_order)
+        if held_until is not None:
+            wall.light(vertices, held_until)
+            return self._roll(wall, held_until, order, order.work / 3)
+        wall.light(vertices)
+        wall.cool(order.work / 4)
+        return self._plan(wall, order)
+
+    def _roll(self, wall: Wall, turn: int, order: Order, work: float) -> Found | None:
+        turns: float = len(self.region.within)
+        if turns > _SHORT_GAME:
+            turns = between(order.random, _SHORT_GAME / 2, turns)
+        wall.roll(turn + 1, max(turn + 1, min(wall.temper.reach, 1.5) * turns), 0.35 * work)
+        wall.cool(0.65 * work)
+        return self._plan(wall, order)
+
+    def _plan(self, wall: Wall, order: Order) -> Found | None:
+        found = wall.best()
+        if found is None or self._playouts is None:
+            return found
+        return self._playouts.finish(order._replace(start=found, work=order.work // 5))
