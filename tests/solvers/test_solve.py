@@ -83,11 +83,9 @@ def test_a_small_game_needs_neither_search_nor_a_compiled_prover(monkeypatch):
     assert (solution.method, solution.optimal) == ("exhaustive", True)
 
 
-def test_a_large_game_gets_a_prover_only_for_a_target():
-    game = cf.Game(cf.generate("regular:n=400,d=6"), [0])
-    first = cf.solve(game, iterations=1)
-    assert "Search had all the time" in first.reason
-    assert "only a proof" in cf.solve(game, target=first.bound, iterations=1).reason
+def test_a_large_game_gets_a_prover_too():
+    solution = cf.solve(cf.Game(cf.generate("regular:n=400,d=12"), [0]), iterations=20)
+    assert (solution.method, solution.optimal) == ("branch-and-bound", True)
 
 
 @pytest.mark.parametrize("method", ["auto", "exhaustive", "treewidth"])

@@ -1,4 +1,4 @@
-"""The choice among the methods: a special case, or search with a proof where one is in reach."""
+"""The choice among the methods: a special case, or search with the provers beside it."""
 
 import math
 from concurrent.futures import ThreadPoolExecutor
@@ -12,7 +12,7 @@ from costfire.solvers.finish import offer_first_plan
 from costfire.solvers.methods import SPECIAL_CASES, run_method
 from costfire.solvers.treewidth.horizons import is_narrow
 
-# A proof is in reach where few vertices can burn, or few do, or the graph is nearly a tree.
+# The provers never give up where few vertices can burn, or few do, or the graph is nearly a tree.
 _FEW_REACHABLE = 150
 _FEW_BURNT = 40
 _NARROW_REACHABLE = 20_000
@@ -71,23 +71,16 @@ def _easy_ways(attempt: Attempt) -> None:
 def _by_count(attempt: Attempt, jobs: int, iterations: int) -> None:
     """One method after the other, so that the result does not depend on the clock."""
     run_method("search", attempt, jobs=jobs, iterations=iterations)
-    if not attempt.finished and _worth_proving(attempt, _call_for_proof(attempt)):
+    if not attempt.finished:
         _prove(attempt, iterations)
 
 
 def _by_clock(attempt: Attempt, jobs: int) -> None:
     # A user's function runs on one thread: it holds the interpreter, and may keep state.
     alone = jobs == 1 or bool(attempt.game._program.live)
-    endless = attempt.seconds_left == math.inf
-    call = _call_for_proof(attempt) or "only a proof ends a run with no time limit" * endless
     stint = _FIRST_PLANS[0] + _FIRST_PLANS[1] * attempt.idle.burnt
-    warmed_up = attempt.elapsed + min(stint, attempt.seconds_left / 5, 2)
-
-    def ready() -> bool:
-        return attempt.elapsed > warmed_up and bool(call or _few_burn(attempt))
-
-    run_method("search", attempt.within(until=ready), jobs=jobs)
-    if attempt.settled or not _worth_proving(attempt, call) or attempt.finished:
+    run_method("search", attempt.within(min(stint, attempt.seconds_left / 10, 2)), jobs=jobs)
+    if attempt.finished:
         return
     if alone:
         _prove(attempt.within(attempt.seconds_left * 0.6))
@@ -110,39 +103,23 @@ def _prove_beside_search(share: Attempt, jobs: int) -> None:
 def _prove(attempt: Attempt, iterations: int | None = None) -> None:
     from costfire.solvers import prove
 
-    with suppress(NotApplicable, OutOfTime):
-        prove.run(attempt, iterations)
+    attempt.notes.append("Search looked for plans, and the provers for a bound.")
+    with suppress(OutOfTime):
+        prove.run(attempt, iterations, patient=lambda: _proof_is_due(attempt))
     if attempt.finished:
         return
     if attempt.idle.burnt <= _FEW_TO_ENUMERATE or _few_burn(attempt):
         positions = (iterations or math.inf) * _POSITIONS_AN_ITERATION
         run_method("exhaustive", attempt, positions=positions)
     elif iterations is None:
-        attempt.notes.append("No exact method can finish a game of this size and cost.")
+        attempt.notes.append("A proof was out of reach, so search had the rest of the time.")
 
 
-def _worth_proving(attempt: Attempt, call: str) -> bool:
-    why = call or (_few_burn(attempt) and f"a plan loses fewer than {_FEW_BURNT} vertices")
-    if why:
-        attempt.notes.append(f"Search looked for plans, and a proof was due, since {why}.")
-    else:
-        attempt.notes.append(
-            f"Search had all the time, since the fire can reach {attempt.idle.burnt} vertices "
-            "and no plan was found to stop it early."
-        )
-    return bool(why)
-
-
-def _call_for_proof(attempt: Attempt) -> str:
-    """Why to try a proof whatever plans are found, if there is a reason."""
+def _proof_is_due(attempt: Attempt) -> bool:
     reachable = attempt.idle.burnt
-    if reachable <= _FEW_REACHABLE:
-        return f"the fire reaches only {reachable} vertices if left alone"
-    if attempt.target is not None:
-        return "only a proof can answer no"
-    if reachable <= _NARROW_REACHABLE and is_narrow(attempt, _NARROW_WIDTH):
-        return f"the graph has treewidth {_NARROW_WIDTH} or less"
-    return ""
+    if attempt.target is not None or reachable <= _FEW_REACHABLE or _few_burn(attempt):
+        return True
+    return reachable <= _NARROW_REACHABLE and is_narrow(attempt, _NARROW_WIDTH)
 
 
 def _few_burn(attempt: Attempt) -> bool:

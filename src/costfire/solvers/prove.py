@@ -1,6 +1,7 @@
 """Proving a general game on one thread: the provers take turns, and the one ahead gets most."""
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Protocol
 
@@ -26,10 +27,12 @@ class _Prover(Protocol):
     def run(self, share: Attempt, iterations: int | None = None) -> None: ...
 
 
-def run(attempt: Attempt, iterations: int | None = None, *, patient: bool = True) -> None:
+def run(
+    attempt: Attempt, iterations: int | None = None, *, patient: Callable[[], bool] = lambda: True
+) -> None:
     """May return before the attempt is settled, and does so soon where no prover fits.
 
-    `iterations` limits the work in a way that does not depend on the clock. Unless `patient`,
+    `iterations` limits the work in a way that does not depend on the clock. Unless `patient()`,
     it gives up once the bound falls too slowly to meet the best plan in time.
     """
     provers: list[_Prover] = []
@@ -52,15 +55,17 @@ def run(attempt: Attempt, iterations: int | None = None, *, patient: bool = True
             _bound_by_counting(attempt.within(_part(attempt, *_COUNTING)))
             countable = False
         provers = [prover for prover in provers if prover.open]
-        if not provers:
+        if not provers or attempt.finished:
             return
         spent = attempt.elapsed - began
-        if not patient and spent > _TRIAL * total:
+        if spent > _TRIAL * total:
             # Each doubling of the time lowers the bound by about as much as the last one.
             hope = (before - attempt.bound) * math.log2(total / spent)
-            if not attempt.bound - attempt.value <= hope:
+            if attempt.bound - attempt.value > hope and not patient():
                 return
-        seconds = math.inf if patient and len(provers) == 1 else seconds * 2
+        # A pause costs `mip` its work on the present horizon, so spare it where there is no rival.
+        alone = len(provers) == 1 and (total == math.inf or patient())
+        seconds = math.inf if alone else seconds * 2
 
 
 def _part(attempt: Attempt, seconds: float, share: float) -> float:
