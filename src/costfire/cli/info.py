@@ -20,7 +20,8 @@ def info(
     numbers = statistics(graph)
     extras: dict[str, Any] = {"weighted": graph.weights is not None}
     if graph.contacts is not None and len(times := graph.contacts.time):
-        extras |= {"contacts": len(times), "first_time": times[0], "last_time": times[-1]}
+        first, last = times[[0, -1]].tolist()
+        extras |= {"contacts": len(times), "first_time": first, "last_time": last}
     extras |= {"vertex_columns": list(graph.attributes), "default_roots": list(graph.default_roots)}
     if json:
         say_json(numbers | extras | {"notes": graph.notes})

@@ -104,15 +104,18 @@ class Graph:
         return sources[kept], self.indices[kept], weights
 
     def attribute(self, name: str) -> Array:
-        """One column of the vertex table."""
+        """One column of the vertex table, by its name in any letter case."""
         if not self.attributes:
             raise CostFireError(
                 f"the graph has no vertex column {name!r}, nor any other; "
                 "add a table of vertices with --vertices (vertices= in Python)"
             )
-        if name not in self.attributes:
+        if name in self.attributes:
+            return self.attributes[name]
+        alike = [each for each in self.attributes if each.casefold() == str(name).casefold()]
+        if len(alike) != 1:
             raise unknown("vertex column", name, self.attributes)
-        return self.attributes[name]
+        return self.attributes[alike[0]]
 
     def to_scipy(self) -> "scipy.sparse.csr_array":
         """The adjacency matrix, of ones."""

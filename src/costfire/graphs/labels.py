@@ -1,5 +1,6 @@
 """The users' names for vertices, and the order that turns them into indices."""
 
+import unicodedata
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from numbers import Real
@@ -54,7 +55,7 @@ class Labels:
             try:
                 return self._by_label[label]
             except (KeyError, TypeError):
-                return self._by_text.get(str(label))
+                return self._by_text.get(_composed(label))
         number = _as_integer(label)
         if number is None or abs(number) >= 2**63:
             return None
@@ -93,7 +94,12 @@ class Labels:
 
     @cached_property
     def _by_text(self) -> dict[str, int]:
-        return {str(label): index for index, label in enumerate(self.array)}
+        return {_composed(label): index for index, label in enumerate(self.array)}
+
+
+def _composed(label: Label) -> str:
+    """An accent may be typed as a character of its own, and is the same to the eye."""
+    return unicodedata.normalize("NFC", str(label))
 
 
 def _as_integer(label: Label) -> int | None:

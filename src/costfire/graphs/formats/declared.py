@@ -13,7 +13,6 @@ from costfire.graphs.formats.table import Grid
 _COUNT = "([0-9]{1,30})"
 _KONECT = re.compile(r"(sym|asym|bip)[ \t]+[a-z-]+\b")
 _SNAP = re.compile(rf"(?i)nodes: *{_COUNT},?\s+edges: *{_COUNT}")
-_FEWEST_EDGES = 10  # with fewer, a first row could match the counts by chance
 
 
 @dataclass
@@ -62,14 +61,12 @@ def in_first_row(grid: Grid, options: ReadOptions) -> tuple[Grid, Declared] | No
     n, m, most = int(row[0]), int(row[-1]), max(map(int, ends))
     if most > n or (len(row) == 3 and row[0] != row[1]):
         return None
-    if len(row) == len(below[0]) and m < _FEWEST_EDGES and (m <= most or len(below) < 3):
-        return None
-    if row[1:] and len(row) == len(below[0]):
-        if m < len(below):
+    if len(row) == len(below[0]):  # it may as well be an edge, if m is a vertex or miscounts
+        if m <= most or not 3 <= len(below) <= m:
             return None
         rest = grid.body(1, len(row), 1, True)
-        ends_fit = (each.integers is None or each.integers.max() <= n for each in rest.columns[:2])
-        if m != len(rest) or not all(ends_fit):
+        numbers = [column.integers for column in rest.columns[:2]]
+        if m != len(rest) or any(e is not None and e.max() > min(n, m - 1) for e in numbers):
             return None
     elif row[1:] and m < len(below):
         return None

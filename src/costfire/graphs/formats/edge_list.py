@@ -93,7 +93,7 @@ def _vertex_column(
     table: Table, pair: tuple[int, int], rows: EdgeRows, options: ReadOptions
 ) -> list[Any] | None:
     """What two columns say of the two ends, if they always say the same of a vertex."""
-    texts, *sides = numbered(table.columns[pair[0]], table.columns[pair[1]], verbatim=True)
+    found, *sides = numbered(table.columns[pair[0]], table.columns[pair[1]])
     vertices, codes = np.concatenate([rows.sources, rows.targets]), np.concatenate(sides)
     known = (vertices >= 0) & (codes >= 0)
     vertices, codes = vertices[known], codes[known]
@@ -101,7 +101,7 @@ def _vertex_column(
     code_of[vertices] = codes
     if not len(codes) or (code_of[vertices] != codes).any():
         return None
-    entries = [*entries_of(Column(texts).texts(), options.decimal, table.comma_likely), None]
+    entries = [*entries_of(list(map(str, found)), options.decimal, table.comma_likely), None]
     return [entries[code] for code in code_of.tolist()]
 
 
