@@ -13,7 +13,7 @@ PAGES = [HOME / "README.md", *sorted((HOME / "docs").glob("*.md"))]
 # A `text` block straight after code holds lines of its output.
 BLOCK = re.compile(r"^```(python|sh)\n(.*?)^```\n(?:\n```text\n(.*?)^```)?", re.M | re.S)
 LINK = re.compile(r"\]\(([^)#:]*)(?:#([^)]*))?\)")
-RUNNABLE = ["costs", "game", "plans", "policies", "proofs", "tutorial-conjecture"]
+RUNNABLE = ["costs", "game", "plans", "policies", "solving", "proofs", "tutorial-conjecture"]
 
 
 def run_page(text, command, capsys, check_output=True):

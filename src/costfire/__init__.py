@@ -25,9 +25,11 @@ if TYPE_CHECKING:
     from costfire.graphs.graph import Graph
     from costfire.graphs.interchange import as_graph
     from costfire.graphs.read import read_graph
+    from costfire.graphs.write import write_graph
     from costfire.policies.simulate import simulate
     from costfire.solvers.solution import Solution
     from costfire.solvers.solve import solve
+    from costfire.studies.folder import StudyFolder
     from costfire.studies.run import run_study
 
 __version__ = "0.1.0"
@@ -41,6 +43,7 @@ __all__ = [
     "Outcome",
     "Solution",
     "State",
+    "StudyFolder",
     "as_graph",
     "costs",
     "generate",
@@ -52,6 +55,7 @@ __all__ = [
     "simulate",
     "solve",
     "verify",
+    "write_graph",
 ]
 
 # Loaded on first use, so that `costfire --help` does not wait for NumPy and Numba.
@@ -62,6 +66,7 @@ _HOMES = {
     "Outcome": "game.outcome",
     "Solution": "solvers.solution",
     "State": "game.state",
+    "StudyFolder": "studies.folder",
     "as_graph": "graphs.interchange",
     "generate": "graphs.generators",
     "read_graph": "graphs.read",
@@ -70,6 +75,7 @@ _HOMES = {
     "simulate": "policies.simulate",
     "solve": "solvers.solve",
     "verify": "game.plan",
+    "write_graph": "graphs.write",
 }
 
 if not TYPE_CHECKING:  # or a type checker would accept any misspelt name

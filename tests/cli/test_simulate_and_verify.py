@@ -115,3 +115,13 @@ def test_help_imports_nothing_heavy():
 @pytest.mark.parametrize("name", cf.__all__)
 def test_every_public_name_loads_and_is_documented(name):
     assert getattr(cf, name).__doc__
+
+
+@pytest.mark.parametrize("name", ["simulate", "solve"])
+@pytest.mark.parametrize("flag", ["--out", "--csv"])
+def test_an_output_never_replaces_the_network(command, tmp_path, name, flag):
+    edges = tmp_path / "edges.csv"
+    edges.write_text("a,b\n")
+    code, out, notes = command(name, edges, "--root", "a", flag, edges)
+    assert (code, out, edges.read_text()) == (2, "", "a,b\n")
+    assert "being read" in notes

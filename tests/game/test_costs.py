@@ -152,3 +152,18 @@ def test_the_state_is_read_only_and_stays_as_it_was():
     assert states[0].distance.tolist() == [0, 1, 2, 3, 4]
     with pytest.raises(ValueError, match="read-only"):
         states[0].burning[1] = True
+
+
+@pytest.mark.parametrize(
+    ("attribute", "needed"), [("rng", "turn"), ("history", "history"), ("distance", "state")]
+)
+def test_a_function_that_reads_more_than_it_declares_is_refused(attribute, needed):
+    def prices(state):
+        getattr(state, attribute)
+        return [1, 1]
+
+    game = cf.Game([(0, 1)], [0], cost=cf.costs.function(prices, depends_on=["vertex"]))
+    with pytest.raises(cf.CostFireError, match=f"must include '{needed}'"):
+        cf.simulate(game, "threat")
+    honest = cf.costs.function(prices, depends_on=[needed])
+    assert cf.simulate(game.replace(cost=honest), "threat").saved == 1

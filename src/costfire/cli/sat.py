@@ -9,6 +9,7 @@ from costfire.cli.console import JsonFlag, say, say_json
 from costfire.cli.outcomes import PlanOption
 from costfire.cli.solve_options import SolveOptions
 from costfire.errors import CostFireError
+from costfire.files import check_outputs
 
 _VERDICTS = {"yes": "SATISFIABLE", "no": "UNSATISFIABLE", "unknown": "UNKNOWN"}
 
@@ -38,6 +39,7 @@ def sat(
     if file is None or seed is not None:
         raise CostFireError("give either a DIMACS CNF file, or --generate N with a --seed if any")
 
+    check_outputs([out], [file])
     formula = reduction.read_dimacs(file)
     solution = steering.solve(reduction.to_game(formula), reduction.target(formula))
     literals = None

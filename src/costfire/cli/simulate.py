@@ -10,6 +10,7 @@ from costfire.cli.game_options import GameOptions, OutbreakOptions
 from costfire.cli.graph_options import GraphOptions
 from costfire.cli.outcomes import PlanOption, tell
 from costfire.cli.picture_options import PictureOptions
+from costfire.files import check_outputs
 
 
 def simulate(
@@ -24,6 +25,9 @@ def simulate(
     json: JsonFlag = False,
 ) -> None:
     """Play one game with a policy, turn by turn."""
+    check_outputs(
+        [out, pictures.page, pictures.picture, pictures.csv], [source.graph, source.vertices]
+    )
     game = setup.game(source, outbreak)
     pictures.check(game)
     outcome = costfire.simulate(game, policy)

@@ -10,6 +10,7 @@ from costfire.cli.graph_options import GraphOptions
 from costfire.cli.outcomes import PlanOption, tell
 from costfire.cli.picture_options import PictureOptions
 from costfire.cli.solve_options import SolveOptions
+from costfire.files import check_outputs
 
 if TYPE_CHECKING:
     from costfire.solvers.solution import Solution
@@ -28,6 +29,9 @@ def solve(
     json: JsonFlag = False,
 ) -> None:
     """Find the best plan, with a proven bound. Ctrl-C gives the best so far."""
+    check_outputs(
+        [out, pictures.page, pictures.picture, pictures.csv], [source.graph, source.vertices]
+    )
     game = setup.game(source, outbreak)
     pictures.check(game)
     solution = steering.solve(game, target)

@@ -18,6 +18,7 @@ from costfire.graphs.graph import Graph
 from costfire.graphs.labels import Label
 
 _ANYTHING = (VERTEX, TURN, STATE, HISTORY)
+_IMPLIED_BY = {"rng": TURN, "history": HISTORY, "distance": STATE, "burning_neighbours": STATE}
 
 
 def function(
@@ -70,7 +71,7 @@ class Function(Cost):
 
     def _row(self, state: State) -> Array:
         vertices = np.flatnonzero(state.open)
-        given = self._as_array(self.prices(state), state)[vertices]
+        given = self._as_array(self._call(state), state)[vertices]
         row = np.full(state.graph.n, UNPAYABLE, dtype=np.int64)
         if given.dtype.kind in "iuf":
             usual = (given >= 1) & (given < 2**31) & (np.floor(given) == given)
@@ -90,6 +91,18 @@ class Function(Cost):
                 )
             row[vertex] = capped(value)
         return row
+
+    def _call(self, state: State) -> Any:
+        """Catch the plainly broken promises, on which solvers would prove the wrong game."""
+        unread = _IMPLIED_BY.keys() - vars(state)
+        returned = self.prices(state)
+        for name in sorted(unread & vars(state).keys()):
+            if _IMPLIED_BY[name] not in self.declared:
+                raise CostFireError(
+                    f"the cost {self.name!r} reads state.{name}, so its depends_on must "
+                    f"include {_IMPLIED_BY[name]!r}"
+                )
+        return returned
 
     def _as_array(self, returned: Any, state: State) -> Array:
         n = state.graph.n
