@@ -3,8 +3,22 @@
 A function that takes `axes` draws on them, or on a new pyplot figure, and returns them.
 """
 
+from costfire.reports.networks import degree_rank, network
 from costfire.reports.pictures import epidemic_curve, outbreak, save_picture
 from costfire.reports.plan_table import save_csv
 from costfire.reports.playback import playback, save_playback
+from costfire.reports.study.plots import budget_curves
+from costfire.reports.write import write_report
 
-__all__ = ["epidemic_curve", "outbreak", "playback", "save_csv", "save_picture", "save_playback"]
+__all__ = [
+    "budget_curves",
+    "degree_rank",
+    "epidemic_curve",
+    "network",
+    "outbreak",
+    "playback",
+    "save_csv",
+    "save_picture",
+    "save_playback",
+    "write_report",
+]

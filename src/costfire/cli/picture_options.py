@@ -62,12 +62,12 @@ class PictureOptions:
         if self == PictureOptions():
             return
         self.check(outcome.game)
-        from costfire import plots
         from costfire.policies.simulate import simulate
+        from costfire.reports.plan_table import save_csv
         from costfire.reports.scene import plan_name
 
         if self.csv is not None:
-            plots.save_csv(outcome, self.csv)
+            save_csv(outcome, self.csv)
             note(f"Wrote {self.csv}")
         name = name or plan_name(outcome)
         plans = {name: outcome}
@@ -75,10 +75,16 @@ class PictureOptions:
             other = self._saved_plan or simulate(outcome.game, self.beside)
             title = Path(self.beside).name if self._saved_plan else self.beside
             plans[f"{title} (beside)" if title == name else title] = other
-        for path, save in ((self.page, plots.save_playback), (self.picture, plots.save_picture)):
-            if path is not None:
-                save(plans, path)
-                note(f"Wrote {path}")
+        if self.page is not None:
+            from costfire.reports.playback import save_playback
+
+            save_playback(plans, self.page)
+            note(f"Wrote {self.page}")
+        if self.picture is not None:
+            from costfire.reports.pictures import save_picture
+
+            save_picture(plans, self.picture)
+            note(f"Wrote {self.picture}")
 
     @cached_property
     def _saved_plan(self) -> "Outcome | None":

@@ -59,16 +59,16 @@ def network_figure(graph: Graph, title: str, groups: Groups | None) -> Figure:
     figure = style.new_figure(11, 6.2)
     if groups is not None and len(groups.names) > len(_COLOURS):
         groups = None
-    note = _draw(figure.add_axes((0.015, 0.09, 0.56, 0.81)), graph, groups)
+    note = _draw(figure.add_axes((0.015, 0.09, 0.56, 0.78)), graph, groups)
     degree_rank(graph, figure.add_axes((0.66, 0.24, 0.31, 0.56))).grid(axis="y")
     if groups is not None:
         marks = [Line2D([], [], ls="", marker="o", ms=8, color=each) for each in _COLOURS]
         legend = figure.legend(
             marks[: len(groups.names)],
             ["name"] * len(groups.names),
-            loc="upper right",
-            bbox_to_anchor=(0.98, 0.92),
-            ncols=3,
+            loc="upper left",
+            bbox_to_anchor=(0.008, 0.925),
+            ncols=len(_COLOURS),
             handletextpad=0.1,
             columnspacing=0.8,
         )

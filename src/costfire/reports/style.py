@@ -93,6 +93,8 @@ def encoded(figure: Figure, ending: str) -> bytes:
 
 def plain_legend(axes: Axes, handles: Any, names: list[str]) -> None:
     """A legend in which no name is read as mathematics or, for a leading "_", left out."""
-    legend = axes.legend(handles, ["name"] * len(names), frameon=False, fontsize="small")
+    legend = axes.legend(
+        handles, ["name"] * len(names), frameon=False, fontsize="small", handlelength=4
+    )
     for text, name in zip(legend.get_texts(), names, strict=True):
         text.set(text=shown(name, 40), parse_math=False, usetex=False)

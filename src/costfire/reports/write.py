@@ -23,7 +23,6 @@ def write_report(
     figure_formats: Iterable[str] | str = ("png",),
     share: float | str | None = None,
     budget: int | None = None,
-    jobs: int | None = None,
 ) -> str:
     """Write report.html and figures/ in a finished study's folder. Returns the answer in words.
 

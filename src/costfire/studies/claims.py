@@ -1,7 +1,7 @@
 """The empirical claims of the paper's Sect. 6, each as a test on a run's scores."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from costfire.arrays import Array, Floats
 from costfire.policies.greedy import PAPER_POLICIES
 from costfire.studies.comparisons import Difference, difference, mean_of_finished, pair_count
-from costfire.studies.paper_graphs import PaperGraph, paper_graph
+from costfire.studies.paper_graphs import paper_graph
 from costfire.studies.verdicts import Case, Finding, Verdict, alike, all_of, at_or_below, beats
 
 Rule = Callable[[Difference], bool | None]
@@ -18,6 +18,11 @@ COSTS = ("uniform", "hesitancy", "random", "threat-low", "threat-high")
 _COST_FIRST = ("cost", "cost/degree", "cost/threat")
 _THREAT_FIRST = ("threat", "threat/degree", "threat/cost")
 _BOTH_KEYS = ("cost/threat", "threat/cost")
+_KINDS = {
+    "degree-first": ("degree", "degree/threat", "degree/cost"),
+    "threat-first": _THREAT_FIRST,
+    "cost-first": _COST_FIRST,
+}
 
 
 @dataclass(frozen=True)
@@ -73,7 +78,10 @@ Test = Callable[[_Setting], Finding]
 
 @dataclass(frozen=True)
 class Claim:
-    """`pairs` is how many differences one case looks at, or chooses among."""
+    """`pairs` is how many differences one case looks at, or chooses among.
+
+    With `whole`, the title of the family, a case is all of its graphs under one cost.
+    """
 
     text: str
     how: str
@@ -82,10 +90,12 @@ class Claim:
     costs: Sequence[str] = COSTS
     pairs: int = pair_count(len(PAPER_POLICIES))
     in_most: bool = False
+    whole: str = ""
 
     def verdict(self, run: Run) -> Verdict:
         known = {graph: found for graph in run.percents if (found := paper_graph(graph))}
         graphs = [graph for graph, found in known.items() if self.family in (None, found.family)]
+        graphs = graphs[:1] if self.whole else graphs
         places = [(graph, cost) for graph in graphs for cost in self.costs if cost in run.costs]
         cases = []
         for graph, cost in places:
@@ -93,7 +103,7 @@ class Claim:
                 finding = self.test(_Setting(run, graph, cost, len(places) * self.pairs))
             except _Missing:
                 continue
-            cases.append(Case(graph, cost, finding))
+            cases.append(Case(graph, self.whole or known[graph].title, cost, finding))
         return Verdict(self.text, self.how, cases, self.in_most)
 
 
@@ -121,9 +131,9 @@ def _threat_against_cost(rule: Rule) -> Test:
     return lambda s: s.judge(rule, what, s.score(*_THREAT_FIRST), s.score(*_COST_FIRST))
 
 
-def _keeps_up(setting: _Setting) -> Finding:
-    others = [policy for policy in PAPER_POLICIES if policy not in _COST_FIRST]
-    return setting.compare(at_or_below, setting.best(others), setting.best(_COST_FIRST))
+def _keeps_up(group: Sequence[str]) -> Test:
+    others = [policy for policy in PAPER_POLICIES if policy not in group]
+    return lambda setting: setting.compare(at_or_below, setting.best(others), setting.best(group))
 
 
 def _gap_narrows(setting: _Setting) -> Finding:
@@ -135,20 +145,28 @@ def _gap_narrows(setting: _Setting) -> Finding:
     return setting.judge(beats, what, lead[middle], lead[-1])
 
 
-def _less_poor_than_on_erdos_renyi(setting: _Setting) -> Finding:
+def _leads_random_by_more(policy: str, family: str, there: str) -> Test:
     def lead(each: _Setting) -> Floats:
-        return each.score("degree") - each.score("random")
+        return each.score(policy) - each.score("random")
 
-    uniform = [lead(each) for each in _relatives(setting, lambda g: g.family == "erdos-renyi")]
-    what = "the lead of degree over random, minus that on Erdős-Rényi graphs"
-    return setting.judge(beats, what, lead(setting), np.mean(uniform, axis=0))
+    def test(setting: _Setting) -> Finding:
+        elsewhere = np.mean([lead(each) for each in _family(setting, family).values()], axis=0)
+        what = f"the lead of {policy} over random, minus that on {there}"
+        return setting.judge(beats, what, lead(setting), elsewhere)
+
+    return test
 
 
 def _like_barabasi_albert(setting: _Setting) -> Finding:
-    wanted = "barabasi-albert", _parameter(setting)
-    twin = _relatives(setting, lambda graph: (graph.family, graph.parameter) == wanted)[0]
-    scores = (each.score(*PAPER_POLICIES) for each in (setting, twin))
-    return setting.judge(alike, "the ten policies here minus on Barabási-Albert", *scores)
+    """Graphs of two families share no outbreak, so one m alone would leave too much to chance."""
+    families = _family(setting, "powerlaw-cluster"), _family(setting, "barabasi-albert")
+    if not (shared := sorted(families[0].keys() & families[1].keys())):
+        raise _Missing
+    findings = []
+    for name, group in _KINDS.items():
+        scores = (np.mean([each[m].score(*group) for m in shared], axis=0) for each in families)
+        findings.append(setting.judge(alike, f"{name} here minus on Barabási-Albert", *scores))
+    return all_of(findings)
 
 
 def _jumps_at_degree(setting: _Setting) -> Finding:
@@ -168,16 +186,17 @@ def _parameter(setting: _Setting) -> float:
     return found.parameter if found else 0
 
 
-def _relatives(setting: _Setting, wanted: Callable[[PaperGraph], bool]) -> list[_Setting]:
-    graphs = [g for g in setting.run.percents if (found := paper_graph(g)) and wanted(found)]
+def _family(setting: _Setting, family: str) -> dict[float, _Setting]:
+    """The same setting on each graph of a family, by its parameter."""
+    known = {graph: found for graph in setting.run.percents if (found := paper_graph(graph))}
+    graphs = {found.parameter: graph for graph, found in known.items() if found.family == family}
     if not graphs:
         raise _Missing
-    return [_Setting(setting.run, graph, setting.cost, setting.comparisons) for graph in graphs]
+    return {parameter: replace(setting, graph=graph) for parameter, graph in graphs.items()}
 
 
 _ALL_ALIKE = _each(alike, list(combinations(PAPER_POLICIES, 2)))
 _COST_LEADS = "The best cost-first policy beats the best of the other seven."
-_BOTH_LEAD = "The better of cost/threat and threat/cost beats the best of the other eight."
 
 # fmt: off
 CLAIMS = (
@@ -195,7 +214,18 @@ CLAIMS = (
           _each(alike, [("cost/threat", "threat/cost")]), pairs=1),
     Claim("Lizards: cost-first policies do well under every cost",
           "The best of the other seven is at or below the best cost-first policy.",
-          _keeps_up, "lizard"),
+          _keeps_up(_COST_FIRST), "lizard"),
+    Claim("Lizards: other policies keep up under uniform and threat-high costs",
+          "The best cost-first policy is at or below the best of the other seven.",
+          _keeps_up([policy for policy in PAPER_POLICIES if policy not in _COST_FIRST]),
+          "lizard", ["uniform", "threat-high"]),
+    Claim("Lizards: cost does best as a tie-break with threat-low costs", "threat/cost beats cost.",
+          _each(beats, [("threat/cost", "cost")]), "lizard", ["threat-low"], pairs=1),
+    Claim("Lizards: degree is like random, or worse", "degree is at or below random.",
+          _each(at_or_below, [("degree", "random")]), "lizard", pairs=1),
+    Claim("Lizards: degree does less poorly than on the raccoons",
+          "Its lead over random beats its lead on the raccoons.",
+          _leads_random_by_more("degree", "raccoon", "the raccoons"), "lizard", pairs=1),
     Claim("Lizards: threat and degree are like random under random and hesitancy costs",
           "Each is alike with random.", _each(alike, [("threat", "random"), ("degree", "random")]),
           "lizard", ["random", "hesitancy"], pairs=2),
@@ -217,25 +247,36 @@ CLAIMS = (
           "erdos-renyi", pairs=3),
     Claim("Erdős-Rényi: cost-first policies do well most consistently",
           "The best of the other seven is at or below the best cost-first policy.",
-          _keeps_up, "erdos-renyi"),
+          _keeps_up(_COST_FIRST), "erdos-renyi"),
     Claim("Barabási-Albert: degree does less poorly than on Erdős-Rényi graphs",
           "Its lead over random beats its mean lead on the Erdős-Rényi graphs.",
-          _less_poor_than_on_erdos_renyi, "barabasi-albert", pairs=1),
+          _leads_random_by_more("degree", "erdos-renyi", "Erdős-Rényi graphs"),
+          "barabasi-albert", pairs=1),
     Claim("Barabási-Albert: threat and cost are alike when cost follows threat",
           "The three threat-first and the three cost-first policies are alike on average.",
           _threat_against_cost(alike), "barabasi-albert", ["threat-low", "threat-high"], pairs=1),
     Claim("Barabási-Albert: cost-first policies do best under random costs",
           _COST_LEADS, _leads(_COST_FIRST), "barabasi-albert", ["random"]),
     Claim("Clustered power-law graphs behave like Barabási-Albert graphs",
-          "The mean of the ten policies is alike on the two graphs with the same m.",
-          _like_barabasi_albert, "powerlaw-cluster", pairs=1),
+          "Averaged over the m that both have, the degree-first, threat-first and cost-first "
+          "policies are each alike on the two families.", _like_barabasi_albert,
+          "powerlaw-cluster", pairs=3, whole="Clustered power law"),
+    Claim("Watts-Strogatz: threat does better than on the earlier families",
+          "Its lead over random beats its mean lead on the clustered power-law graphs.",
+          _leads_random_by_more("threat", "powerlaw-cluster", "clustered power-law graphs"),
+          "watts-strogatz", pairs=1),
     Claim("Watts-Strogatz: cost-first policies do best in most cases",
           _COST_LEADS, _leads(_COST_FIRST), "watts-strogatz", in_most=True),
     Claim("Watts-Strogatz: among them, cost/degree does best in most cases",
           "cost/degree beats the better of cost and cost/threat.",
           _leads(["cost/degree"], _COST_FIRST), "watts-strogatz", pairs=3, in_most=True),
     Claim("Caveman: cost/threat and threat/cost do best",
-          _BOTH_LEAD, _leads(_BOTH_KEYS), "caveman"),
+          "The best of the other eight is at or below the better of the two.",
+          _keeps_up(_BOTH_KEYS), "caveman"),
+    Claim("Caveman: threat does better still than on Watts-Strogatz graphs",
+          "Its lead over random beats its mean lead on the Watts-Strogatz graphs.",
+          _leads_random_by_more("threat", "watts-strogatz", "Watts-Strogatz graphs"),
+          "caveman", pairs=1),
     Claim("Geometric: threat beats cost with uniform costs",
           "The three threat-first policies beat the three cost-first policies on average.",
           _threat_against_cost(beats), "geometric", ["uniform"], pairs=1),
@@ -249,7 +290,8 @@ CLAIMS = (
           "largest rise at any other.", _jumps_at_degree, "regular", ["uniform", "threat-high"],
           pairs=10),
     Claim("Regular: cost/threat and threat/cost do best",
-          _BOTH_LEAD, _leads(_BOTH_KEYS), "regular"),
+          "The better of the two beats the best of the other eight.",
+          _leads(_BOTH_KEYS), "regular"),
 )
 # fmt: on
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from statistics import fmean
 from typing import NamedTuple
 
 from costfire.studies.comparisons import Difference
@@ -12,15 +13,15 @@ HOLDS, FAILS, MIXED, UNTESTED = "holds", "does not hold", "mixed", "not tested"
 
 RULES = (
     "A claim is checked case by case. A case is one graph under one cost, with its budgets "
-    "averaged within each trial, and it agrees, disagrees or stays open. Differences are in "
+    "averaged within each trial, and it is for the claim, against it, or open. Differences are in "
     "percent of the vertices, paired by trial; the intervals of one claim hold together with 95% "
-    "confidence. “Beats” agrees if the interval lies above 0, and disagrees if it lies below. "
-    f"“At or below” disagrees if the interval lies above 0, and otherwise agrees if it ends "
-    f"within {MARGIN:g} points. “Alike” agrees if the interval lies within {MARGIN:g} points of "
-    "0, and disagrees if it lies wholly beyond. A claim holds if at least three quarters of its "
-    "settled cases agree, and does not hold if at most a quarter do; one about “most cases” holds "
-    "if more than half agree, and otherwise does not. Anything else is mixed, as is a claim with "
-    "fewer than a third of its cases settled."
+    "confidence. “Beats” is met if the interval lies above 0, and refuted if it lies below. "
+    "“At or below” is refuted if the interval lies above 0, and otherwise met if it ends "
+    f"within {MARGIN:g} points. “Alike” is met if the interval lies within {MARGIN:g} points of "
+    "0, and refuted if it lies wholly beyond. A claim holds if at least three quarters of its "
+    "settled cases are for it, and does not hold if at most a quarter are; one about “most "
+    "cases” holds if more than half are, and otherwise does not. Anything else is mixed, as is a "
+    "claim with fewer than a third of its cases settled."
 )
 
 
@@ -34,6 +35,7 @@ class Finding(NamedTuple):
 
 class Case(NamedTuple):
     graph: str
+    title: str
     cost: str
     finding: Finding
 
@@ -49,11 +51,23 @@ class Verdict:
         return sum(case.finding.agrees is agrees for case in self.cases)
 
     @property
+    def unsettled(self) -> bool:
+        return 3 * self.count(None) > 2 * len(self.cases)
+
+    @property
+    def average(self) -> tuple[str, float] | None:
+        """The difference and its mean, where all cases measure the same one."""
+        findings = [case.finding for case in self.cases]
+        if len({finding.what for finding in findings}) != 1:
+            return None
+        return findings[0].what, fmean(finding.difference.mean for finding in findings)
+
+    @property
     def word(self) -> str:
         agreeing, settled = self.count(True), self.count(True) + self.count(False)
         if not self.cases:
             return UNTESTED
-        if 3 * settled < len(self.cases):
+        if self.unsettled:
             return MIXED
         if self.in_most:
             return HOLDS if 2 * agreeing > settled else FAILS

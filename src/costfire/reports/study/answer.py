@@ -1,14 +1,15 @@
 """What a ranking says, in plain words."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from costfire.reports.study.rankings import Ranking
-from costfire.reports.study.scores import Scores
-from costfire.reports.study.units import Unit, interval
+from costfire.reports.study.units import Unit
 from costfire.reports.words import counted, listed, number, percent, shown
 
 NO_RESULT = "No game gave a result."
+
+Setting = tuple[str | None, int | None]  # a cost and a budget; None for all there are
 
 
 def headline(ranking: Ranking | None, unit: Unit) -> str:
@@ -41,39 +42,43 @@ def certainty(ranking: Ranking | None, unit: Unit) -> str:
     if same := [place.policy for place in tied if place.behind[:3] == (0, 0, 0)]:
         sentences.append(f"{listed([name, *same], 4)} save exactly the same in every trial.")
     if near := [place for place in tied if place.policy not in same]:
-        gap = near[0].behind
         sentences.append(
             f"The lead of {name} over {shown(near[0].policy, 60)} could be chance: "
-            f"{unit.margin(gap.mean)} (95% interval {interval(gap)})."
+            f"{unit.lead(near[0].behind)}."
         )
     if chaser := ranking.chaser:
-        which = "the best of the rest" if tied else "the next best"
+        subject, which = (name, "the best of the rest") if tied else ("It", "the next best")
         sentences.append(
-            f"{name} is clearly ahead of {shown(chaser.policy, 60)}, {which}, by "
-            f"{unit.margin(chaser.behind.mean)} (95% interval {interval(chaser.behind)})."
+            f"{subject} is clearly ahead of {shown(chaser.policy, 60)}, {which}, by "
+            f"{unit.lead(chaser.behind)}."
         )
     return " ".join(sentences)
 
 
-def exceptions(ranking: Ranking, scores: Scores) -> str:
+def exceptions(ranking: Ranking, parts: Mapping[Setting, Ranking], everywhere: str) -> str:
     """Where another policy than the overall leader is clearly better."""
-    cells, leader = scores.by_cell, ranking.leader.policy
-    if len(cells) < 2 or ranking.chaser is None or any(each.too_few for each in cells.values()):
+    leader = ranking.leader.policy
+    if len(parts) < 2 or len(ranking.places) < 2 or any(each.too_few for each in parts.values()):
         return ""
-    name, costs = shown(leader, 60), scores.spec.costs
-    lost = [cell for cell, each in cells.items() if leader not in each.tied]
-    kind = "budget" if len(costs) == 1 else "cost and budget"
+    lost: dict[tuple[str, str | None], list[int]] = {}
+    for (cost, budget), each in parts.items():
+        if leader not in each.tied:
+            budgets = lost.setdefault((each.leader.policy, cost), [])
+            budgets += [] if budget is None else [budget]
     if not lost:
-        return f"{name} is best, or tied for best, at every {kind}."
-    places = [
-        f"{shown(cells[cost, budget].leader.policy, 60)} at budget {scores.budgets[budget]:,}"
-        + (f" under {shown(costs[cost], 30)}" if len(costs) > 1 else "")
-        for cost, budget in lost
+        claim = f"{shown(leader, 60)} is best, or tied for best, {everywhere}."
+        return claim if ranking.chaser else ""
+    places: dict[str, list[str]] = {}
+    for (winner, cost), budgets in lost.items():
+        where = [f"under the cost {shown(cost, 30)}"] if cost else []
+        where += [f"at {budget_span(budgets)}"] if budgets else []
+        places.setdefault(shown(winner, 60), []).append(" ".join(where))
+    clauses = [
+        f"{winner} {' and '.join(where[:2])}{' (among others)' * (len(where) > 2)}"
+        for winner, where in places.items()
     ]
-    return (
-        f"{name} is best or tied in {len(cells) - len(lost)} of {len(cells)} settings. "
-        f"Clearly better than it: {listed(places, 3)}."
-    )
+    rest = f"; and {len(clauses) - 3} more" if len(clauses) > 3 else ""
+    return f"Clearly better than {shown(leader, 60)}: {'; '.join(clauses[:3])}{rest}."
 
 
 def stakes(ranking: Ranking, budget: int, unit: Unit) -> str:
@@ -92,7 +97,9 @@ def shortfall(ranking: Ranking | None, unit: Unit) -> str:
     """The leader's gap to the reference line."""
     if ranking is None or math.isnan((leader := ranking.leader).gap):
         return ""
-    name, gap = shown(leader.policy, 60), unit.margin(abs(leader.gap))
+    name, gap = shown(leader.policy, 60), unit.margin(number(abs(leader.gap)))
+    if leader.gap_bound <= 1e-9 * unit.whole:
+        return f"{name} is optimal in every game, as the solver proves."
     if math.isclose(leader.gap, leader.gap_bound, abs_tol=1e-9 * unit.whole):
         return f"On average {name} falls short of the proven optimum by {gap}."
     return (

@@ -80,7 +80,7 @@ def measures_of(scores: Scores) -> list[str]:
 def budget_chart(scores: Scores, key: str, costs: Sequence[int]) -> Chart:
     spec, budgets = scores.spec, [scores.budgets[each] for each in scores.shown_budgets]
     lines = list(policy_lines(spec.policies, spec.reference).values())
-    measure, note, middle, band = _measured(scores, key)
+    measure, note, middle, band = _measured(scores, key, costs)
     if spec.reference and not _all_proven(scores):
         lines.append(BOUND)
         middle = np.concatenate([middle, _bound(scores, key)[:, :, None]], axis=2)
@@ -98,7 +98,14 @@ def budget_chart(scores: Scores, key: str, costs: Sequence[int]) -> Chart:
     ]
     along = "Budget a turn" + " (not to scale)" * (len(set(np.diff(budgets))) > 1)
     steps = tuple(f"{each:,}" if each < 10**9 else number(each) for each in budgets)
-    return Chart(key, MEASURES[key], note, along, steps, tuple(lines), on_one_scale(panels))
+    scaled = on_one_scale(panels)
+    # A panel that the common scale would squash gets its own.
+    own = [on_one_scale([panel])[0] for panel in panels]
+    panels = [
+        b if 2 * np.ptp(b.ticks) <= np.ptp(a.ticks) else a for a, b in zip(scaled, own, strict=True)
+    ]
+    note += " The scales differ." * (len({panel.ticks for panel in panels}) > 1)
+    return Chart(key, MEASURES[key], note, along, steps, tuple(lines), tuple(panels))
 
 
 def on_one_scale(panels: Sequence[Panel]) -> tuple[Panel, ...]:
@@ -118,7 +125,9 @@ def tick_label(tick: float) -> str:
     return f"{tick:,.10g}"
 
 
-def _measured(scores: Scores, key: str) -> tuple[str, str, Floats, Floats | None]:
+def _measured(
+    scores: Scores, key: str, costs: Sequence[int]
+) -> tuple[str, str, Floats, Floats | None]:
     """The axis label, the note, and arrays that end in (costs, budgets, policies)."""
     columns, noun = scores.columns, scores.unit.noun
     if key == "median":
@@ -133,7 +142,7 @@ def _measured(scores: Scores, key: str) -> tuple[str, str, Floats, Floats | None
         return "Outbreaks contained early (%)", CONTAINED, 100 * columns["contained"], None
     target = "optimum" if _all_proven(scores) else "solver's plan"
     note = f"How much less each policy saves than the {target}, with a paired 95% band."
-    return f"Mean gap to the {target}", note, columns["gap"], _gap_band(scores)
+    return f"Mean gap to the {target}", note, columns["gap"], _gap_band(scores, costs)
 
 
 def _reference(scores: Scores) -> int:
@@ -155,9 +164,9 @@ def _bound(scores: Scores, key: str) -> Floats:
     }[key]
 
 
-def _gap_band(scores: Scores) -> Floats:
+def _gap_band(scores: Scores, costs: Sequence[int]) -> Floats:
     band = np.full((2, *scores.games.shape[:3]), np.nan)
-    for cost in scores.shown_costs:
+    for cost in costs:
         for budget in scores.shown_budgets:
             games = scores.games[cost, budget]
             for policy, own in enumerate(games):

@@ -6,7 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-from costfire.arrays import Floats, Ints
+from costfire.arrays import Bools, Floats, Ints
 from costfire.game.match import Match
 from costfire.game.outcome import Outcome
 from costfire.graphs.graph import Graph
@@ -60,7 +60,7 @@ class Outbreaks:
 
 @dataclass(frozen=True)
 class Focus:
-    """One cost and budget, seen closely. `worth` counts outbreaks for each vertex."""
+    """One cost and budget, seen closely. `worth` has each outbreak's vertices worth defending."""
 
     cost: str
     budget: int
@@ -68,7 +68,7 @@ class Focus:
     ranking: Ranking
     played: dict[str, Outbreaks]
     unchecked: Outbreaks
-    worth: Floats
+    worth: list[Ints]
     typical: Outcome
 
 
@@ -96,14 +96,14 @@ def focus_on(
 
     fixed = None if folder.varies(scores.graph) else graph
     best, unchecked = Outbreaks(fixed), Outbreaks(fixed)
-    worth, saved = np.zeros(best.n), scores.games[cost, budget, spec.policies.index(policy)]
+    worth, saved = [], scores.games[cost, budget, spec.policies.index(policy)]
     middle = _typical(saved[~np.isnan(saved)][:most])
     for place, outcome in enumerate(replays(policy)):
         alone = Match(outcome.game).outcome()
         best.add(outcome)
         unchecked.add(alone)
         if fixed:
-            worth += _defended_early(outcome) & (alone.burnt_at > 0)
+            worth.append(np.flatnonzero(_defended_early(outcome) & (alone.burnt_at > 0)))
         if place == middle:
             typical = outcome
     played = {policy: best}
@@ -152,11 +152,11 @@ def _typical(saved: Floats) -> int:
     return int(np.abs(saved - saved.mean()).argmin())
 
 
-def _defended_early(outcome: Outcome) -> Ints:
+def _defended_early(outcome: Outcome) -> Bools:
     """See `EARLY`. The turn that reaches the tenth counts whole."""
     at = outcome.defended_at
     first = np.sort(at[at > 0])[: -(-len(at) // 10)]
-    return np.asarray((at > 0) & (at <= first.max(initial=0)), dtype=np.int8)
+    return np.asarray((at > 0) & (at <= first.max(initial=0)))
 
 
 def _others(ranking: Ranking, policy: str, reference: str | None) -> list[str]:

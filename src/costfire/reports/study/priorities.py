@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from costfire.graphs.graph import Graph
 from costfire.reports.groups import Groups
 from costfire.reports.study.outbreaks import Focus
 from costfire.reports.words import counted, listed, percent, shown
+from costfire.studies.comparisons import difference, pair_count
 
 _MOST_LISTED = 300
 _MOST_ROUTES = 10
@@ -45,9 +47,13 @@ class Priorities:
     groupings: Sequence[Groups]
     focus: Focus
 
+    @cached_property
+    def _worth(self) -> Floats:
+        return np.bincount(np.concatenate(self.focus.worth), minlength=self.graph.n).astype(float)
+
     def vertices(self) -> list[Priority]:
         """Those ever worth defending: the most often first, then the soonest."""
-        best, worth = self.focus.played[self.focus.policy], self.focus.worth
+        best, worth = self.focus.played[self.focus.policy], self._worth
         some = np.flatnonzero(worth)
         some = some[np.lexsort((best.turns[some] / best.defended[some], -worth[some]))]
         some = some[:_MOST_LISTED]
@@ -75,12 +81,25 @@ class Priorities:
         ]
         count = counted(focus.unchecked.count, "outbreak")
         sentences = [f"Most often worth defending, in {count} under {setting}: {listed(names)}."]
-        for groups in self.groupings[:1]:
-            order = [f"{shown(r.name, 30)} ({percent(r.worth)})" for r in self.by_group(groups)]
-            sentences.append(
-                f"By {shown(groups.column, 30)}, for the average member: {', then '.join(order)}."
-            )
-        return sentences
+        return sentences + [self._group_advice(groups) for groups in self.groupings[:1]]
+
+    def _group_advice(self, groups: Groups) -> str:
+        """The groups in tiers: a new one starts where a group is clearly below the last tier's."""
+        count, sizes = len(groups.names), np.bincount(groups.of)
+        shares = np.array([np.bincount(groups.of[w], minlength=count) for w in self.focus.worth])
+        by_name = dict(zip(groups.names, (shares / sizes).T, strict=True))
+        tiers: list[list[Priority]] = []
+        for row in self.by_group(groups):
+            top = by_name[tiers[-1][0].name] if tiers else None
+            if top is None or difference(top, by_name[row.name], pair_count(count)).clear:
+                tiers.append([])
+            tiers[-1].append(row)
+        order = [
+            listed([f"{shown(row.name, 30)} ({percent(row.worth)})" for row in tier], count)
+            + " about equally" * (len(tier) > 1)
+            for tier in tiers
+        ]
+        return f"By {shown(groups.column, 30)}, for the average member: {'; then '.join(order)}."
 
     def routes(self) -> list[tuple[str, str, float, float]]:
         """The commonest source and target with no defence, and their shares without and with."""
@@ -112,7 +131,7 @@ class Priorities:
             name,
             [shown(fact, 30) for fact in facts],
             float(self.graph.degrees[vertices].mean()),
-            each_outbreak(self.focus.worth),
+            each_outbreak(self._worth),
             each_outbreak(best.defended),
             float(best.turns[vertices].sum() / defences),
             float(best.paid[vertices].sum() / defences),

@@ -14,8 +14,8 @@ from costfire.reports.study.outbreaks import EARLY
 from costfire.reports.study.rankings import Ranking, Tally, merged, ranked
 from costfire.reports.study.scores import MOST_BUDGETS, MOST_COSTS, Scores
 from costfire.reports.study.sections import MOST_FOCUSES, Section, SectionMaker
-from costfire.reports.study.units import Unit, interval, with_interval
-from costfire.reports.words import counted, listed, number, shown
+from costfire.reports.study.units import Unit, with_interval
+from costfire.reports.words import counted, listed, shown
 from costfire.studies import claims, verdicts
 from costfire.studies.comparisons import pair_count
 from costfire.studies.folder import StudyFolder
@@ -42,34 +42,35 @@ class Report:
         self.spec = spec = self.folder.spec
         self._summary = self.folder.summary()
         self._close = self._chosen_for_close_ups()
-        tallies: list[list[Tally]] = []
+        tallies: list[list[Tally]] = []  # for each graph: by cost, and then by budget
         percents: dict[str, Array] = {}
         for graph in spec.graphs:
             scores = Scores.read(self.folder, self._summary, graph)
             self.sections.append(self._section(scores))
-            tallies.append([each.in_percent_of(scores.unit.whole) for each in scores.by_cost])
+            parts = [*scores.by_cost, *scores.by_budget]
+            tallies.append([each.in_percent_of(scores.unit.whole) for each in parts])
             if self.folder.kind == "reproduce":
                 percents[graph] = (scores.games * (100 / scores.unit.whole)).astype(np.float32)
-        self.unit, by_cost = scores.unit, scores.by_cost
+        self.unit, costs, pairs = scores.unit, len(spec.costs), pair_count(len(scores.rivals))
         if len(spec.graphs) > 1:
             self.unit = Unit(100, scores.unit.valued, relative=True)
-            by_cost = [merged(each) for each in zip(*tallies, strict=True)]
-        comparisons = pair_count(len(scores.rivals)) * (len(by_cost) + (len(by_cost) > 1))
-        self.overall = ranked(merged(by_cost), comparisons)
-        self.by_cost = [ranked(tally, comparisons) for tally in by_cost]
+            parts = [merged(each) for each in zip(*tallies, strict=True)]
+        self.overall = ranked(merged(parts[:costs]), pairs * (costs + (costs > 1)))
+        self.by_cost = [ranked(tally, pairs * (costs + (costs > 1))) for tally in parts[:costs]]
+        self.by_budget = {
+            scores.budgets[budget]: ranked(tally, pairs * len(scores.shown_budgets))
+            for budget, tally in zip(scores.shown_budgets, parts[costs:], strict=True)
+        }
         run = claims.Run(percents, spec.costs, scores.budgets, spec.policies)
         self.verdicts = claims.verdicts(run) if percents else []
 
     def sentences(self) -> list[str]:
         """The answer: a headline, and then a paragraph an entry."""
-        spec, only = self.spec, self.sections[0]
+        only = self.sections[0]
         if len(self.sections) == 1:
-            found = [*(only.sentences or [answer.NO_RESULT]), *only.advice]
+            found = [*only.sentences, *only.advice]
         else:
-            parts = answer.headline, answer.certainty, answer.shortfall
-            found = [
-                part(self.overall, self.unit) for part in parts[: 2 + (len(spec.policies) > 1)]
-            ]
+            found = [answer.headline(self.overall, self.unit), *self._over_all_graphs()]
         if self.verdicts:
             words = Counter(verdict.word for verdict in self.verdicts)
             counts = f"{words[verdicts.HOLDS]} hold, {words[verdicts.FAILS]} do not"
@@ -110,9 +111,23 @@ class Report:
             rules=verdicts.RULES,
             contained=CONTAINED,
             early=EARLY,
-            interval=interval,
             with_interval=with_interval,
         )
+
+    def _over_all_graphs(self) -> list[str]:
+        if (overall := self.overall) is None:
+            return []
+        by_cost = zip(self.spec.costs, self.by_cost, strict=True)
+        costs: dict[answer.Setting, Ranking] = {(c, None): each for c, each in by_cost if each}
+        budgets: dict[answer.Setting, Ranking] = {
+            (None, budget): each for budget, each in self.by_budget.items() if each
+        }
+        return [
+            answer.certainty(overall, self.unit),
+            answer.exceptions(overall, costs, "under every cost"),
+            answer.exceptions(overall, budgets, "at every budget"),
+            answer.shortfall(overall, self.unit) if len(self.spec.policies) > 1 else "",
+        ]
 
     def _section(self, scores: Scores) -> Section:
         maker, is_close = (
@@ -191,7 +206,7 @@ def _option_phrases(spec: Spec) -> list[str]:
     if "infectious_turns" in options:
         phrases.append(f"infectious for {counted(options['infectious_turns'], 'turn')}")
     if "turn_length" in options:
-        phrases.append(f"timed contacts in turns of {number(options['turn_length'])}")
+        phrases.append(f"timed contacts in turns of {options['turn_length']:,.10g}")
     return phrases
 
 

@@ -87,6 +87,12 @@ class Scores:
         return [self._tally(cost, slice(None)) for cost in range(len(self.spec.costs))]
 
     @cached_property
+    def by_budget(self) -> list[Tally]:
+        costs = range(len(self.spec.costs))
+        spans = (slice(budget, budget + 1) for budget in self.shown_budgets)
+        return [merged([self._tally(cost, span) for cost in costs]) for span in spans]
+
+    @cached_property
     def overall(self) -> Tally:
         return merged(self.by_cost)
 

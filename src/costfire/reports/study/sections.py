@@ -18,7 +18,7 @@ from costfire.reports.study.least_budgets import LeastBudgets
 from costfire.reports.study.lines import UNCHECKED
 from costfire.reports.study.outbreaks import Focus, curve_chart, focus_on, telling_budget
 from costfire.reports.study.priorities import Priorities
-from costfire.reports.study.rankings import Ranking, ranked
+from costfire.reports.study.rankings import Place, Ranking, ranked
 from costfire.reports.study.scores import Scores
 from costfire.reports.study.units import with_interval
 from costfire.reports.words import counted, percent, shown
@@ -37,7 +37,7 @@ class Section:
     title: str
     label: str = ""  # the paper's number for the figure
     remark: str = ""
-    sentences: list[str] = field(default_factory=list)
+    sentences: list[str] = field(default_factory=lambda: [answer.NO_RESULT])
     advice: list[str] = field(default_factory=list)
     by_cost: list[Ranking | None] = field(default_factory=list)
     figures: list[Saved] = field(default_factory=list)
@@ -59,11 +59,15 @@ class SectionMaker:
         pairs, costs = pair_count(len(scores.rivals)), len(spec.costs)
         tables = len(spec.graphs) * (costs + (costs > 1))
         section.by_cost = [ranked(tally, pairs * tables) for tally in scores.by_cost]
+        cells: dict[answer.Setting, Ranking] = {
+            (spec.costs[cost] if costs > 1 else None, scores.budgets[budget]): ranking
+            for (cost, budget), ranking in scores.by_cell.items()
+        }
         if overall := ranked(scores.overall, pairs * tables):
             section.sentences = [
                 answer.headline(overall, scores.unit),
                 answer.certainty(overall, scores.unit),
-                answer.exceptions(overall, scores),
+                answer.exceptions(overall, cells, f"at every {'cost and ' * (costs > 1)}budget"),
                 answer.shortfall(overall, scores.unit) if len(spec.policies) > 1 else "",
             ]
 
@@ -191,5 +195,5 @@ class SectionMaker:
         return f"{prefix} {self._scores.graph[-60:]} {kind}"
 
 
-def _worth_naming(ranking: Ranking) -> list[Any]:
+def _worth_naming(ranking: Ranking) -> list[Place]:
     return [place for place in ranking.places if place.tied or place is ranking.chaser]

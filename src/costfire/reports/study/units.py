@@ -44,21 +44,28 @@ class Unit:
         share = percent(saved / self.whole)
         return f"a value of {part} ({share})" if self.valued else f"{part} vertices ({share})"
 
-    def margin(self, gap: float) -> str:
+    def margin(self, gap: str) -> str:
         noun = "percentage points" if self.relative else "in value" if self.valued else "vertices"
-        return f"{number(gap)} {'vertex' if (number(gap), noun) == ('1', 'vertices') else noun}"
+        return f"{gap} {noun}"
 
-
-def interval(gap: Difference) -> str:
-    """The two ends, or why there are none.
-
-    >>> interval(Difference(1, -0.25, 2.25, 9))
-    '-0.25 to 2.2'
-    """
-    if gap.pairs < 2:
-        return "one trial: no interval"
-    return f"{number(gap.low)} to {number(gap.high)}"
+    def lead(self, gap: Difference) -> str:
+        mean, ends = _figures(gap)
+        return f"{self.margin(mean)} (95% interval {ends})"
 
 
 def with_interval(gap: Difference) -> str:
-    return f"{number(gap.mean)} ({interval(gap)})" if gap.pairs else ""
+    """For a table.
+
+    >>> with_interval(Difference(4, 0.004, 7.996, 9)), with_interval(Difference(2, -9, 9, 1))
+    ('4.000 (0.004 to 7.996)', '2.0 (one trial)')
+    """
+    return "{} ({})".format(*_figures(gap)) if gap.pairs else ""
+
+
+def _figures(gap: Difference) -> tuple[str, str]:
+    """The mean and the interval, with enough decimals to show whether that holds 0."""
+    sizes = [abs(gap.mean) / 9.95] + [min(abs(gap.low), abs(gap.high))] * gap.clear
+    digits = max([1, *(-math.floor(math.log10(size)) for size in sizes if size)])
+    form = f"z,.{digits}f" if digits <= 6 and abs(gap.mean) < 1e12 else ".3g"
+    ends = f"{gap.low:{form}} to {gap.high:{form}}" if gap.pairs > 1 else "one trial"
+    return f"{gap.mean:{form}}", ends
