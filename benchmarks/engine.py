@@ -1,13 +1,11 @@
-"""The engine against plain Python and SciPy, what its options cost, and start-up times."""
+"""The engine against SciPy, what its options cost, and start-up times."""
 
 import argparse
-import itertools
 import os
 import shutil
 import subprocess
 import sys
 import tempfile
-import time
 import timeit
 from pathlib import Path
 
@@ -37,35 +35,10 @@ def kernel_seconds(trials=10):
     return best_of(3, play_all) / (len(games) * len(costs) * len(BUDGETS) * len(policies))
 
 
-def study():
-    cells = list(itertools.product(BUDGETS, plain_game.PRICES, POLICIES))
-    began = time.perf_counter()
-    for root, text in enumerate(PAPER_FAMILIES):
-        graph = cf.generate(text)
-        neighbours = [graph.neighbours(v).tolist() for v in range(graph.n)]
-        for cell in cells:
-            plain_game.play(neighbours, root, *cell)
-    baseline = (time.perf_counter() - began) / (len(cells) * len(PAPER_FAMILIES))
-    kernel = kernel_seconds()
-
-    def whole():
-        return cf.run_study(
-            graphs=PAPER_FAMILIES,
-            costs=list(plain_game.PRICES),
-            policies=POLICIES,
-            budgets=list(BUDGETS),
-            trials=50,
-            jobs=1,
-        )
-
-    in_study = best_of(2, whole) / (50 * len(cells) * len(PAPER_FAMILIES))
-    print("The paper's games on one core: microseconds a game, and times the baseline's speed")
-    for name, seconds in [("plain Python", baseline), ("engine", kernel), ("run_study", in_study)]:
-        print(f"  {name:<14}{seconds * 1e6:8.1f}{baseline / seconds:8.0f}")
-
-
 def large():
-    print("One game with threat/degree: milliseconds, one SciPy search, and their ratio")
+    print(
+        "One game with threat/degree: milliseconds, one SciPy search, and their ratio (target 10)"
+    )
     for text, root, budget in [
         ("grid:rows=1000,columns=1000", 500_500, 1),
         ("path:n=1000000", 0, 0),
@@ -97,7 +70,10 @@ def options():
 
         homes = Path(cf.__file__).parents[1], folder
         full, stripped = np.min([list(map(seconds, homes)) for _ in range(4)], axis=0)
-    print(f"The plain game, with the options compiled in against left out: {full / stripped:.3f}")
+    ratio = full / stripped
+    print(
+        f"The plain game, with the options compiled in against left out: {ratio:.3f} (target 1.05)"
+    )
 
 
 def start():
@@ -110,13 +86,13 @@ def start():
             return best_of(repeats, lambda: subprocess.run(command, env=env, **QUIETLY))
 
         baseline = seconds(["-c", "import numba"], 5)
-        for name, arguments, repeats in [
-            ("--help", "-m costfire --help", 5),
-            ("first simulate", simulate, 1),
-            ("later simulate", simulate, 5),
+        for name, arguments, repeats, target in [
+            ("--help", "-m costfire --help", 5, 0.3),
+            ("first simulate", simulate, 1, 40),
+            ("later simulate", simulate, 5, 1.5),
         ]:
             taken = seconds(arguments.split(), repeats)
-            print(f"  {name:<16}{taken:8.2f}{taken / baseline:8.1f}")
+            print(f"  {name:<16}{taken:8.2f}{taken / baseline:8.1f}  (target {target} s)")
 
 
 def best_of(repeats, work):
@@ -124,7 +100,7 @@ def best_of(repeats, work):
 
 
 QUIETLY = {"check": True, "capture_output": True}
-PARTS = {part.__name__: part for part in (study, large, options, start)}
+PARTS = {part.__name__: part for part in (large, options, start)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -14,7 +14,8 @@ def run(
     trials: TrialsOption = None,
 ) -> None:
     """Play a study: every graph, trial, cost, budget and policy."""
-    from costfire.studies.spec import build_study, read_keys
+    from costfire.studies.keys import read_keys
+    from costfire.studies.spec import build_study
 
     changes = {"trials": trials, "timeout": how.timeout}
     keys = read_keys(study) | {key: value for key, value in changes.items() if value is not None}

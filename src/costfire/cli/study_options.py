@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
 from typer import Option
 
 from costfire.checks import whole_number
@@ -22,7 +21,6 @@ TrialsOption = Annotated[
     int | None, Option(metavar="N", help="The number of trials, in place of the study's own.")
 ]
 
-_INTERRUPTED = 130
 _SECONDS_BETWEEN_LINES = 10
 
 
@@ -71,14 +69,10 @@ class StudyOptions:
             note("Writing the figures and the report.")
             answer.append(write_report(self.out, figure_formats=self.figures or "png", share=share))
 
-        try:
-            # What users' functions print is no part of the answer.
-            with _Progress() as progress, redirect_stdout(sys.stderr):
-                pages = None if self.no_report else write_pages
-                account = complete(study, self.out, self.jobs, self.scheduler, progress, pages)
-        except KeyboardInterrupt:
-            note("Stopped. Finished games are kept, and the same command goes on from there.")
-            raise typer.Exit(_INTERRUPTED) from None
+        # What users' functions print is no part of the answer.
+        with _Progress() as progress, redirect_stdout(sys.stderr):
+            pages = None if self.no_report else write_pages
+            account = complete(study, self.out, self.jobs, self.scheduler, progress, pages)
         trouble = account.trouble
         files = {"results": self.out / RESULTS, "summary": self.out / SUMMARY}
         files |= {"report": self.out / REPORT} if answer else {}

@@ -11,8 +11,9 @@ from typing import Any
 import polars as pl
 
 from costfire.errors import CostFireError
+from costfire.studies.keys import read_keys
 from costfire.studies.runner import complete
-from costfire.studies.spec import build_study, read_keys
+from costfire.studies.spec import build_study
 from costfire.studies.store import RESULTS
 
 
@@ -67,7 +68,7 @@ def run_study(
     if study is None:
         checked = build_study(keys)
     else:
-        checked = build_study(read_keys(study) | keys, Path(study).parent)
+        checked = build_study(read_keys(study) | keys, Path(study).expanduser().parent)
 
     with tempfile.TemporaryDirectory() if out is None else nullcontext(out) as place:
         folder = Path(place).expanduser()

@@ -66,6 +66,7 @@ def complete(
                 work.save()
                 _note_functions(store)
                 store.mark(finished=False)
+            _log.info("Stopped. Stored games are kept, and the same command goes on from there.")
             raise
         trouble = write_tables(store)
         _note_functions(store)

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from costfire.errors import CostFireError, unknown
+from costfire.graphs.formats.options import OPTION_NAMES
 from costfire.graphs.generators import generate, is_random
 from costfire.graphs.graph import Graph
 from costfire.graphs.interchange import as_graph
@@ -16,12 +17,6 @@ from costfire.graphs.sources import SHIPPED, is_generator, load_graph
 from costfire.studies.fingerprint import fingerprint
 from costfire.studies.functions import FunctionFiles, explained
 from costfire.studies.study import Source
-
-
-def read_option_names() -> tuple[str, ...]:
-    from costfire.graphs.formats.options import OPTION_NAMES
-
-    return tuple(OPTION_NAMES)
 
 
 def is_table(entry: Any) -> bool:
@@ -42,8 +37,8 @@ class SourceMaker:
             own = dict(entry)
             text, label = os.fspath(own.pop("file")), own.pop("name", None)
             for key in own:
-                if key not in read_option_names():
-                    raise unknown(f"key of the graph {text}:", key, ["name", *read_option_names()])
+                if key not in OPTION_NAMES:
+                    raise unknown(f"key of the graph {text}:", key, ["name", *OPTION_NAMES])
             return self._file(text, name or str(label or text), own)
         if isinstance(entry, Mapping) and any(isinstance(each, str) for each in entry.values()):
             raise CostFireError('a graph with options names its file, as in {file = "a.csv"}')

@@ -2,7 +2,6 @@
 
 import os
 import re
-import tomllib
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
@@ -15,6 +14,7 @@ from costfire.game.contagion import Contagion
 from costfire.game.costs.parse import as_cost, parse_cost
 from costfire.game.game import checked_seed
 from costfire.game.stored import label_from_json
+from costfire.graphs.formats.options import OPTION_NAMES
 from costfire.graphs.labels import label_order
 from costfire.policies.base import FunctionPolicy
 from costfire.policies.greedy import PAPER_POLICIES, Greedy
@@ -22,12 +22,11 @@ from costfire.policies.simulate import as_policy
 from costfire.studies.fingerprint import fingerprint
 from costfire.studies.functions import FunctionFiles
 from costfire.studies.reference import Reference
-from costfire.studies.sources import SourceMaker, is_table, read_option_names
+from costfire.studies.sources import SourceMaker, is_table
 from costfire.studies.study import Spec, Study
 
 MOST_GAMES = 2**32 - 1  # the rows that Polars can count
 MOST_CELLS = 1_000_000
-_MOST_BYTES = 50_000_000
 _MOST_SECONDS = 1e8
 
 _DEFAULTS: dict[str, Any] = {
@@ -47,37 +46,12 @@ _DEFAULTS: dict[str, Any] = {
 }
 
 
-def read_keys(path: str | os.PathLike[str]) -> dict[str, Any]:
-    """The keys in a study file."""
-    from costfire.graphs.formats.text import decode
-
-    try:
-        with open(path, "rb") as file:
-            content = file.read(_MOST_BYTES + 1)
-    except OSError as error:
-        raise CostFireError(f"cannot read the study file {path}: {error.strerror}") from None
-    if len(content) > _MOST_BYTES:
-        raise CostFireError(f"{path} is over {_MOST_BYTES:,} bytes, too large for a study file")
-    text = decode(content, os.fspath(path))
-    try:
-        return tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        cure = 'A study file has lines such as graphs = ["contacts.csv"].'
-        if re.search("[\u201c\u201d\u2018\u2019]", text):
-            cure = 'Use straight quotes (") and not curly ones.'
-        elif "\u00a0" in text:
-            cure = "It has no-break spaces; use ordinary ones."
-        elif "\\" in text:
-            cure = "Write paths with / and not with a backslash."
-        raise CostFireError(f"{path} is not valid TOML: {error}. {cure}") from None
-
-
 def build_study(keys: Mapping[str, Any], folder: Path = Path(), kind: str = "run") -> Study:
     """`folder` is what paths are relative to. A key that is None is as good as left out."""
     reading = {key: value for key, value in keys.items() if key not in _DEFAULTS}
     for key in reading:
-        if key not in read_option_names():
-            raise unknown("study key", key, [*_DEFAULTS, *read_option_names()])
+        if key not in OPTION_NAMES:
+            raise unknown("study key", key, [*_DEFAULTS, *OPTION_NAMES])
     given = _DEFAULTS | {key: value for key, value in keys.items() if value is not None}
     if given["graphs"] is None:
         raise CostFireError('a study needs graphs, as in graphs = ["karate", "contacts.csv"]')

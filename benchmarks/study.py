@@ -1,0 +1,120 @@
+"""The paper's study: games a second, the gain from a second core, and time and memory in all."""
+
+import argparse
+import itertools
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import plain_game
+import psutil
+from engine import BUDGETS, POLICIES, best_of, kernel_seconds
+
+import costfire as cf
+from costfire.graphs.generators import PAPER_FAMILIES
+
+SHARED = Path(os.environ.get("COSTFIRE_SHARED", Path(__file__).parents[2] / "shared"))
+CELLS = list(itertools.product(BUDGETS, plain_game.PRICES, POLICIES))
+
+# Times `run_study` from inside, without the imports and the loading of compiled code.
+TIMED_STUDY = """
+import sys, time
+import costfire as cf
+from study import BUDGETS, PAPER_FAMILIES, POLICIES, plain_game
+
+keys = dict(graphs=PAPER_FAMILIES, costs=list(plain_game.PRICES), policies=POLICIES)
+cf.run_study(**keys, budgets=1, trials=1, jobs=1)
+began = time.perf_counter()
+games = cf.run_study(**keys, budgets=BUDGETS, trials=50)
+print((time.perf_counter() - began) / len(games))
+"""
+
+
+def speed():
+    began = time.perf_counter()
+    for root, text in enumerate(PAPER_FAMILIES):
+        graph = cf.generate(text)
+        neighbours = [graph.neighbours(v).tolist() for v in range(graph.n)]
+        for cell in CELLS:
+            plain_game.play(neighbours, root, *cell)
+    baseline = (time.perf_counter() - began) / (len(CELLS) * len(PAPER_FAMILIES))
+    kernel = kernel_seconds()
+    one, two = (min(_study_seconds(cores) for _ in range(3)) for cores in (1, 2))
+    print("Microseconds a game, and times the baseline's speed (target 100 on one core)")
+    for name, seconds in [
+        ("plain Python", baseline),
+        ("the engine alone", kernel),
+        ("run_study, one core", one),
+        ("run_study, two cores", two),
+    ]:
+        print(f"  {name:<22}{seconds * 1e6:8.1f}{baseline / seconds:8.0f}")
+    print("  run_study also draws the graphs, stores the games and writes both tables.")
+    print(f"Two cores against one, in run_study: {one / two:.2f} (target 1.7)")
+    one, two = (_command_seconds(cores) for cores in (1, 2))
+    print(f"  `reproduce --no-report` with its start-up: {one:.1f} / {two:.1f} s = {one / two:.2f}")
+
+
+def _study_seconds(cores):
+    path = os.pathsep.join([str(Path(cf.__file__).parents[1]), str(Path(__file__).parent)])
+    with _on_cores(cores):
+        command = [sys.executable, "-c", TIMED_STUDY]
+        return float(subprocess.check_output(command, env=os.environ | {"PYTHONPATH": path}))
+
+
+def _command_seconds(cores):
+    with _on_cores(cores):
+        return best_of(2, lambda: _reproduce("--no-report", watch=False))
+
+
+def whole():
+    _reproduce("--trials", "1")  # compiles, and fills Matplotlib's cache of fonts
+    print("`reproduce` on two cores: seconds, and the most MB in all its processes together")
+    for name, arguments, target in [
+        ("907,500 games", [], "60 s, 1000 MB"),
+        ("ten times as many", ["--trials", "500"], "1000 MB"),
+    ]:
+        began = time.perf_counter()
+        with _on_cores(2):
+            most = _reproduce(*arguments)
+        print(f"  {name:<22}{time.perf_counter() - began:8.1f}{most / 1e6:8.0f}  (target {target})")
+
+
+def _reproduce(*arguments, watch=True):
+    """Returns the highest sum of resident memory seen, in which shared pages count many times."""
+    with tempfile.TemporaryDirectory() as out, tempfile.TemporaryFile("w+") as said:
+        command = [sys.executable, "-m", "costfire", "reproduce", "--data", SHARED / "networks"]
+        process = psutil.Popen([*command, "--out", out, *arguments], stdout=said, stderr=said)
+        most = 0
+        while watch and process.poll() is None:
+            with suppress(psutil.NoSuchProcess):
+                family = [process, *process.children(recursive=True)]
+                most = max(most, sum(each.memory_info().rss for each in family))
+            time.sleep(0.1)
+        if process.wait():
+            said.seek(0)
+            sys.exit(said.read())
+    return most
+
+
+@contextmanager
+def _on_cores(count):
+    """Holds new processes to so many cores, the threads of their libraries included."""
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, sorted(cores)[:count])
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, cores)
+
+
+PARTS = {part.__name__: part for part in (speed, whole)}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=PARTS, action="append")
+    for name in parser.parse_args().only or PARTS:
+        PARTS[name]()
