@@ -10,10 +10,11 @@ from costfire.arrays import Bools, Ints
 from costfire.errors import CostFireError
 from costfire.graphs.build import EdgeRows, counted
 from costfire.graphs.formats.columns import Column, entries_of, numbered
+from costfire.graphs.formats.given_roles import given_roles
 from costfire.graphs.formats.measures import add_measures
 from costfire.graphs.formats.names import find
 from costfire.graphs.formats.options import ReadOptions
-from costfire.graphs.formats.roles import ROLES, Roles, given_roles, guess_roles
+from costfire.graphs.formats.roles import ROLES, Roles, guess_roles
 from costfire.graphs.formats.table import Table
 
 _WEIGHT_ENTRY = re.compile(r"""["']weight["']: *(?:np\.\w+\()?([^,})]*)""")

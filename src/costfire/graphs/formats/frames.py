@@ -42,6 +42,7 @@ def frame_table(frame: Any) -> Table:
         frame = frame.lazy().collect()
         names, series = frame.columns, list(frame)
     else:
+        frame = frame.reset_index() if frame.index.nlevels > 1 else frame
         names = [str(name) for name in frame.columns]
         series = [_from_pandas(frame.iloc[:, column]) for column in range(len(names))]
         if frame.index.dtype.kind not in "iu" or frame.index.name or _is_square(frame):

@@ -116,7 +116,7 @@ def _start(
     only_titles = True
     for start, row in enumerate(head[:_MOST_TITLE_ROWS] if header is not False else []):
         below, is_full = head[start + 1 :], 2 * sum(map(bool, row)) > min(filled, 3)
-        verdict = judge(row, below) if is_full else Header.NO
+        verdict = judge(row, below) if is_full or has_corner(row, below) else Header.NO
         if verdict == Header.SURE:
             return start, row
         fits = len(_trimmed(row)) <= width <= len(row) or _has_row_names(

@@ -7,9 +7,10 @@ import numpy as np
 from costfire.errors import CostFireError
 from costfire.graphs.build import EdgeRows, counted
 from costfire.graphs.formats.columns import Column, labels_of
+from costfire.graphs.formats.given_roles import given_roles
 from costfire.graphs.formats.measures import add_measures
 from costfire.graphs.formats.options import ReadOptions
-from costfire.graphs.formats.roles import Roles, given_roles, with_measures
+from costfire.graphs.formats.roles import Roles, with_measures
 from costfire.graphs.formats.table import Table
 
 _MOST_EMPTY_CELLS = 50_000_000

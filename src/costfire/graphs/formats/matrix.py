@@ -45,7 +45,7 @@ def is_matrix(table: Table) -> bool:
             return True
     if names and (ends := named_ends(names)) and ends.stem is None:
         return False
-    has_row_names = _has_row_names(table)
+    has_row_names = _has_row_names(table) or (not names and width > 3 and _has_spare_column(table))
     entries = [column.raw(60) for column in table.columns[has_row_names:][:60]]
     numbers = np.array([[_entry(text.strip()) for text in column] for column in entries])
     if not (names or has_row_names) and _starts_with_numbering(table):

@@ -16,7 +16,7 @@ WEIGHTS = _words(
     "freq frequency n contacts ncontacts interactions rating"
 )
 TIMES = _words(
-    "timestamp datetime time t ts unixtime contacttime timestep starttime date contactdate start "
+    "timestamp time t ts datetime unixtime contacttime timestep starttime date contactdate start "
     "zeit datum fecha step turn hour day week month year"
 )
 IDS = _words("id vertex node vertexid nodeid name label index person individual animal participant")
@@ -76,8 +76,12 @@ def named_ends(names: Sequence[str]) -> Ends | None:
                 return Ends(words.index(source), words.index(target))
     pairs = [pair for pair in twins(names) if pair.stem or keys[pair.source] in ("i", "u")]
     likely = [pair for pair in pairs if not pair.stem or is_generic(pair.stem)]
-    pairs = [pair for pair in pairs if len(pair.stem or "") > 2 and pair.stem not in TIMES]
+    pairs = [pair for pair in pairs if _could_be_noun(pair.stem or "")]
     return next(iter(likely + pairs), None)
+
+
+def _could_be_noun(stem: str) -> bool:
+    return len(stem) > 2 and stem.isalpha() and stem not in TIMES
 
 
 def twins(names: Sequence[str]) -> Iterator[Ends]:

@@ -16,8 +16,9 @@ _MISSING = frozenset({"", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "-
 
 def _notation(decimal: str, thousands: str) -> re.Pattern[str]:
     whole = rf"[1-9][0-9]{{0,2}}(?:[{thousands} '][0-9]{{3}})+|[0-9]++"
+    fraction = r"\.[0-9]*+" if decimal == "." else ",[0-9]++"
     return re.compile(
-        rf"[-+]?(?:(?:{whole})(?:[{decimal}][0-9]*+)?|[{decimal}][0-9]++)(?:[eE][-+]?[0-9]++)?"
+        rf"[-+]?(?:(?:{whole})(?:{fraction})?|[{decimal}][0-9]++)(?:[eE][-+]?[0-9]++)?"
     )
 
 

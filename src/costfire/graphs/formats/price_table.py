@@ -59,6 +59,8 @@ def _by_turn(table: Table) -> list[Prices]:
     names, width = table.names or [], len(table.columns)
     if width < 2:
         raise CostFireError(f"{table.place(0)} has no price beside its vertex; {_SHAPES}")
+    if names[2:] and not names[0] and not _TURN_HEADING.fullmatch(key(names[1]) + "0"):
+        return _by_turn(table.only(range(1, width)))  # without the row index of pandas or R
     prices, turns = find(names, _PRICES), find(names, _TURNS)
     if turns and not prices and width == 3 and names_vertices(names):
         prices = [c for c in range(3) if c != turns[0] and not names_vertices([names[c]])]

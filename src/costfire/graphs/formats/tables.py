@@ -8,11 +8,11 @@ from costfire.graphs.build import EdgeRows
 from costfire.graphs.formats import declared
 from costfire.graphs.formats.columns import Column, numbered
 from costfire.graphs.formats.delimited import separated_by, text_grid, without_comments
+from costfire.graphs.formats.edge_header import heads_edges
 from costfire.graphs.formats.edge_list import choose_roles, edge_rows, with_dictionary_weights
 from costfire.graphs.formats.header import Header, differs_in_kind, has_corner, tabulate
 from costfire.graphs.formats.matrix import heads_matrix, is_matrix, matrix_rows
 from costfire.graphs.formats.options import BLANKS, ReadOptions
-from costfire.graphs.formats.roles import heads_edges
 from costfire.graphs.formats.split import records
 from costfire.graphs.formats.table import Grid, Row, Table
 

@@ -1,0 +1,58 @@
+"""Tells the header of an edge list from its first edge. A name never comes back as a label."""
+
+import re
+from collections.abc import Sequence
+
+from costfire.graphs.formats.header import Header, differs_in_kind, has_corner
+from costfire.graphs.formats.names import Ends, are_placeholders, find, is_generic, key, named_ends
+from costfire.graphs.formats.table import Row
+
+_MEASURES = ["weight", "time", "timestamp", "date", "duration", "t"]
+
+
+def heads_edges(row: Row, below: Sequence[Row]) -> Header:
+    others = [each for each in below if each != row]
+    if (ends := named_ends(row)) and (verdict := _by_its_ends(row, ends, others)):
+        return verdict
+    if has_corner(row, below):
+        return Header.LIKELY
+    labels = {cell for each in others for cell in each[:2]}
+    if not others or not labels.isdisjoint(row[:2]):
+        return Header.NO
+    are_codes = len(others) >= 5 and all(re.search("[0-9]", label) for label in labels)
+    is_made_up = row[0][:1].isalpha() and are_placeholders(row)
+    return Header(
+        differs_in_kind(row, others)
+        or (is_made_up and not any(re.fullmatch(rf"{row[0][0]}\D*\d+", each) for each in labels))
+        or all(is_generic(cell) for cell in row[:2])
+        or (_names_measure(row) and all(each[2:] != row[2:] for each in others))
+        or (are_codes and not re.search("[0-9]", "".join(row)))
+    )
+
+
+def _by_its_ends(row: Row, ends: Ends, others: Sequence[Row]) -> Header:
+    names = [row[ends.source], row[ends.target]]
+    labels = {each[column] for each in others for column in ends[:2] if column < len(each)}
+    if list(map(key, names)) in (["source", "target"], ["from", "to"]):
+        return Header.SURE if labels.isdisjoint(names) else Header.LIKELY
+    if not others or not labels.isdisjoint(names) or _looks_like(names[0], ends.stem, labels):
+        return Header.NO
+    return Header.SURE if differs_in_kind(row, others) or _names_measure(row) else Header.LIKELY
+
+
+def _names_measure(row: Row) -> bool:
+    is_words = len(row) > 2 and not any(cell[:1].isdigit() for cell in row)
+    return is_words and bool(find(row[:100], _MEASURES))
+
+
+def _looks_like(name: str, stem: str | None, labels: set[str]) -> bool:
+    """Whether a name such as node1 or nurse1 is of a kind with the labels below it."""
+    if not stem:
+        return False
+    if any(key(label).startswith(stem) for label in labels):
+        return True
+    if is_generic(stem):
+        return False
+    if name[-1].isalpha() and not re.search(r"[\W_].$|[a-z][A-Z]$", name):
+        return True  # Jaci and Jacj are not Jac i and Jac j
+    return any(re.match(r"[^\W\d]{3}.*(\d|[\W_]\w$)", label) for label in labels)
