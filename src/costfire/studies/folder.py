@@ -31,8 +31,8 @@ class StudyFolder:
     ----------
     path : Path
     spec
-        What the study asked for: `graphs`, `costs`, `budgets` and `policies` by name, `trials`,
-        `seed` and the rest.
+        What the study asked for: `graphs`, `costs`, `budgets` and `policies` by name, `trials`
+        and `seed`.
     kind : str
         The command that it answers: "run", "compare" or "reproduce".
     """

@@ -115,11 +115,13 @@ def read_manifest(folder: Path) -> Manifest:
 
 
 def spec_from(manifest: Manifest) -> Spec:
+    fields: dict[str, Any]
     fields = {name: label_from_json(manifest[name]) for name in Spec.__dataclass_fields__}
     options = {name: label_from_json(entry) for name, entry in dict(fields["options"]).items()}
     if isinstance(options.get("values"), tuple):
         options["values"] = dict(options["values"])
-    return Spec(**fields | {"options": options})
+    fields["options"] = options
+    return Spec(**fields)
 
 
 def study_from(manifest: Manifest, sources: list[Source]) -> Study:

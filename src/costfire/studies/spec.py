@@ -226,6 +226,7 @@ def _options(given: dict[str, Any]) -> dict[str, Any]:
 
 
 def _timeout(given: object) -> float | None:
-    if given is not None and (given := real_number(given, "timeout", 0, _MOST_SECONDS)) == 0:
+    seconds = None if given is None else real_number(given, "timeout", 0, _MOST_SECONDS)
+    if seconds == 0:
         raise CostFireError("timeout must be above 0 seconds; leave it out for no limit")
-    return given
+    return seconds

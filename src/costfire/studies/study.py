@@ -153,7 +153,10 @@ class Study:
     @cached_property
     def coded(self) -> Array:
         """Which cells of a trial call a user's function."""
-        return np.any([np.zeros(self.spec.cells, bool), *map(self.cells_of, self.code)], axis=0)
+        cells = np.zeros(self.spec.cells, dtype=bool)
+        for function in self.code:
+            cells |= self.cells_of(function)
+        return cells
 
     @cached_property
     def compiled(self) -> Array:
