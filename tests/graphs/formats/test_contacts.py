@@ -95,6 +95,14 @@ def test_a_date_and_its_time_of_day_stay_together(text, read):
     assert contacts(read(text)) == [(MARCH_15 + 14.5 * 3600, "a", "b")]
 
 
+def test_a_spreadsheets_serial_dates(read):
+    assert contacts(read("from,to,date / a,b,45366.5")) == [(MARCH_15 + 12 * 3600, "a", "b")]
+
+
+def test_labels_of_contacts_may_mix_words_and_numbers(read):
+    assert contacts(read("5 12 zoom / 6 30 12 / 9 30 spike"))[0] == (5, "12", "zoom")
+
+
 def test_a_date_that_reads_two_ways_needs_the_option_that_the_message_gives(read):
     with pytest.raises(cf.CostFireError, match=r"line 2: .*--date-format '%d/%m/%Y'"):
         read("from,to,date / a,b,01/03/2024")

@@ -1,5 +1,6 @@
 """Long columns, held and split by Polars."""
 
+import re
 from functools import cached_property
 
 import numpy as np
@@ -36,10 +37,17 @@ class SeriesColumn(Column):
         return np.asarray(numbers) if np.isfinite(numbers).all() else None
 
 
+def _has_odd_blanks(body: bytes) -> bool:
+    """Whether there is white space, other than spaces and tabs, at which Python would split."""
+    if any(code in body for code in b"\x0b\x0c\x1c\x1d\x1e\x1f"):
+        return True
+    return not body.isascii() and bool(re.search(r"[^\S \t\n]", body.decode()))
+
+
 def split_in_bulk(body: bytes, separator: str, line: int, width: int) -> Table | None:
     """The table, or None if any row calls for the care of the row-by-row reader."""
     if separator == BLANKS:
-        if b"'" in body or b"{" in body or b":" in body or b"\xc2\xa0" in body:
+        if b"'" in body or b"{" in body or b":" in body or _has_odd_blanks(body):
             return None
         spaced = single_spaced(body)
         if b'"' in body and len(spaced) != len(body):
@@ -57,7 +65,7 @@ def split_in_bulk(body: bytes, separator: str, line: int, width: int) -> Table |
     if len(frame) != body.count(b"\n") + (not body.endswith(b"\n")):
         return None
     cells = pl.all().fill_null("")
-    frame = frame.select(cells.str.strip_chars(" ") if b" " in body else cells)
+    frame = frame.select(cells.str.strip_chars())
     if b'"' in body and any(column.str.contains('"', literal=True).any() for column in frame):
         return None
     filled = frame.select(pl.any_horizontal(pl.all() != "")).to_series()

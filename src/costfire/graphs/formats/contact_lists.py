@@ -6,7 +6,7 @@ import numpy as np
 
 from costfire.arrays import Array, Floats
 from costfire.errors import CostFireError
-from costfire.graphs.formats.numbers import BadCell, read_numbers
+from costfire.graphs.formats.numbers import rough_number
 from costfire.graphs.formats.table import Table
 
 _SAMPLED_ROWS = 50_000
@@ -21,8 +21,12 @@ def time_comes_first(table: Table) -> bool:
         return False
     if kinds[0] == "date" or kinds[1:] == ["text", "text"]:
         return True
-    first, second, third = (_sample(table, column) for column in range(3))
-    if first is None or second is None or third is None or (third % 1).any():
+    if "text" in kinds:  # labels may mix words and numbers
+        one, two, three = (set(column.raw(_SAMPLED_ROWS)) for column in table.columns)
+        return len(two & three) > len(one & two)
+    sample = np.array([_sample(table, column) for column in range(3)])
+    first, second, third = sample[:, ~np.isnan(sample).any(axis=0)]
+    if not len(first) or (third % 1).any():
         return False
     if (first % 1).any() or (_are_unix_times(first) and max(second.max(), third.max()) < 1e8):
         return not (second % 1).any()
@@ -52,7 +56,8 @@ def time_comes_first(table: Table) -> bool:
 
 def holds_times(table: Table, column: int, ends: Collection[int] = ()) -> bool:
     """Whether a column of numbers is a clock: Unix time, or rising while pairs come again."""
-    if table.columns[column].kind != "number" or (times := _sample(table, column)) is None:
+    times = _sample(table, column)
+    if table.columns[column].kind != "number" or not len(times := times[~np.isnan(times)]):
         return False
     if _are_unix_times(times):
         return True
@@ -62,15 +67,13 @@ def holds_times(table: Table, column: int, ends: Collection[int] = ()) -> bool:
     return len(set(pairs)) < 0.9 * len(pairs)
 
 
-def _sample(table: Table, column: int) -> Floats | None:
+def _sample(table: Table, column: int) -> Floats:
+    """NaN stands for a cell that is no number: one bad cell must not sway the guess."""
     sample = table.columns[column].at(np.arange(0, len(table), len(table) // _SAMPLED_ROWS + 1))
     if (numbers := sample.floats) is None:
         texts, codes = sample.coded
-        try:
-            numbers = read_numbers(texts, comma_likely=True)[codes]
-        except BadCell:
-            return None
-    return None if np.isnan(numbers).any() or abs(numbers).max() > 1e20 else numbers
+        numbers = np.array(list(map(rough_number, texts)))[codes]
+    return np.where(abs(numbers) < 1e20, numbers, np.nan)
 
 
 def _are_unix_times(numbers: Floats) -> bool:

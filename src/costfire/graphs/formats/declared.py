@@ -5,8 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from costfire.arrays import Ints
 from costfire.errors import CostFireError
 from costfire.graphs.build import EdgeRows
+from costfire.graphs.formats.columns import IntegerColumn, numbered
 from costfire.graphs.formats.options import ReadOptions
 from costfire.graphs.formats.table import Grid
 
@@ -89,27 +91,39 @@ def hold_to(declared: Declared, rows: EdgeRows) -> None:
                 f"{problem}: the file may be cut short; --header no reads it as it is"
             )
         rows.notes.append(problem)
-    if declared.vertices is None and not declared.is_bipartite:
-        return
-    labels = np.asarray(rows.labels)
-    if labels.dtype.kind != "i" or labels.min() < 0 or labels.max() > 2**40 or rows.attributes:
-        return
+    if listed and (declared.vertices is not None or declared.is_bipartite):
+        labels = np.asarray(rows.labels)
+        if labels.dtype.kind == "i" and labels.min() >= 0 and labels.max() < 2**40:
+            _renumber(declared, rows, labels)
+        elif declared.is_bipartite:
+            rows.notes.append("took the same label on both sides for one vertex")
+
+
+def _renumber(declared: Declared, rows: EdgeRows, labels: Ints) -> None:
     sources, targets = labels[rows.sources], labels[rows.targets]
-    base = min(int(labels.min()), 1)
-    n = declared.vertices or 0
-    if declared.is_bipartite and listed:
-        first_kind = max(n, int(sources.max()) + 1 - base)
+    base, n = min(int(labels.min()), 1), declared.vertices or 0
+    first_kind = max(n, int(sources.max()) + 1 - base)
+    if declared.is_bipartite:
         targets, n = targets + first_kind, n and first_kind + declared.others
         rows.notes.append(
             f"two kinds of vertex share their numbers, so {first_kind:,} was added to the second's"
         )
-    labels = np.union1d(sources, targets)
-    if listed and labels[-1] < n + base:
-        labels = np.arange(base, n + base)
-    elif n and len(labels) != n:
-        rows.notes.append(f"line {declared.line} declares {n:,} vertices, which is not borne out")
-    if listed:
-        rows.labels = labels
-        rows.sources, rows.targets = labels.searchsorted(sources), labels.searchsorted(targets)
-        if declared.is_bipartite:
-            rows.attributes = {"side": (1 + (labels >= first_kind + base)).tolist()}
+    if max(sources.max(), targets.max()) < n + base:
+        rows.labels, rows.sources, rows.targets = (
+            np.arange(base, n + base),
+            sources - base,
+            targets - base,
+        )
+    else:
+        rows.labels, rows.sources, rows.targets = numbered(
+            IntegerColumn(sources), IntegerColumn(targets)
+        )
+        if n and len(rows.labels) != n:
+            found = f"{n:,} vertices, and there are {len(rows.labels):,}"
+            rows.notes.append(f"line {declared.line} declares {found}")
+    columns = {
+        name: list(map(dict(zip(labels.tolist(), column, strict=True)).get, rows.labels))
+        for name, column in rows.attributes.items()
+    }
+    side = 1 + (np.asarray(rows.labels) >= first_kind + base)
+    rows.attributes = {"side": side.tolist()} if declared.is_bipartite else columns

@@ -18,6 +18,7 @@ _HEAD_BYTES, _HEAD_ROWS = 1 << 19, 300
 _LONGEST_LINE = 2_000_000
 
 _HASH_LABEL = re.compile(rb"(?m)^[^\s,;%]+(?: [^\s,;]+)?[,;\t] ?#\w|^[^\s,;%]+(?<!#) #\w")
+_HASH = rb"#(?!N/A|(?:DIV/0|REF|VALUE|NUM|NULL)!|NAME\?)"  # not a spreadsheet's error
 _QUOTED = rb'(?<![^,;|\s])"(?:[^"]++|"")*+"'
 # After the cells: "# words", or "#words" behind a second number.
 _REMARK = rb'(?<=[^\s,;])[ \t]++#[ ]++[^\d\s][^\n"]*+$|(?<=\d) ++#(?=[A-Za-z])[^\n",;\t]*+$'
@@ -74,7 +75,7 @@ def separated_by(separator: str) -> str:
 def without_comments(content: bytes, notes: list[str]) -> tuple[bytes, list[tuple[int, str]]]:
     """The content with its comments blanked out, and those above the first row, with lines."""
     hashes_are_labels = b"#" in content[:_HEAD_BYTES] and _HASH_LABEL.search(content, 0, 1 << 16)
-    opener = rb"(?:%b|%%|//|```)" % (rb"#(?!\w)" if hashes_are_labels else b"#")
+    opener = rb"(?:%b|%%|//|```)" % (rb"#(?!\w)" if hashes_are_labels else _HASH)
     above = re.match(rb"(?:\s*+%b[^\n]*+)*+" % opener, content)
     end = above.end() if above else 0
     comments = [

@@ -14,7 +14,8 @@ def heads_edges(row: Row, below: Sequence[Row]) -> Header:
     others = [each for each in below if each != row]
     if (ends := named_ends(row)) and (verdict := _by_its_ends(row, ends, others)):
         return verdict
-    if has_corner(row, below):
+    recurs = any(a == b != "" for each in below for a, b in zip(row[:9], each, strict=False))
+    if has_corner(row, below) and (not recurs or are_placeholders(list(filter(None, row)))):
         return Header.LIKELY
     labels = {cell for each in others for cell in each[:2]}
     if not others or not labels.isdisjoint(row[:2]):
@@ -53,6 +54,6 @@ def _looks_like(name: str, stem: str | None, labels: set[str]) -> bool:
         return True
     if is_generic(stem):
         return False
-    if name[-1].isalpha() and not re.search(r"[\W_].$|[a-z][A-Z]$", name):
+    if re.fullmatch(r"[A-Za-z]+[a-z]", name) and len(name) == len(stem) + 1:
         return True  # Jaci and Jacj are not Jac i and Jac j
     return any(re.match(r"[^\W\d]{3}.*(\d|[\W_]\w$)", label) for label in labels)

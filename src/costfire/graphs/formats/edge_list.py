@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from costfire.graphs.formats.columns import Column, entries_of, numbered
 from costfire.graphs.formats.given_roles import given_roles
 from costfire.graphs.formats.measures import add_measures
 from costfire.graphs.formats.names import find
+from costfire.graphs.formats.numbers import PLAIN_INTEGER
 from costfire.graphs.formats.options import ReadOptions
 from costfire.graphs.formats.roles import ROLES, Roles, guess_roles
 from costfire.graphs.formats.table import Table
@@ -33,6 +35,7 @@ def edge_rows(table: Table, roles: Roles, options: ReadOptions, verbatim: bool =
         table.columns[roles.source], table.columns[roles.target], verbatim
     )
     rows = EdgeRows(labels, sources, targets)
+    _note_stray_labels(rows, table)
     for name, pair in list(roles.pairs.items()):
         if (entries := _vertex_column(table, pair, rows, options)) is None:
             del roles.pairs[name]
@@ -57,6 +60,17 @@ def with_dictionary_weights(table: Table) -> Table:
     weights = [each[1] if each else "" for each in found]
     columns = table.columns[:2] + ([Column(weights)] if any(weights) else [])
     return replace(table, columns=columns, names=list(ROLES[: len(columns)]))
+
+
+def _note_stray_labels(rows: EdgeRows, table: Table) -> None:
+    """A few words among numbers may be names, or slips such as NA and 1,500."""
+    if len(rows.labels) and isinstance(rows.labels[0], str):
+        words = (i for i, label in enumerate(rows.labels) if not PLAIN_INTEGER.fullmatch(label))
+        strays = list(islice(words, 4))
+        if 0 < len(strays) < min(4, len(rows.labels) / 2):
+            row = int(((rows.sources == strays[0]) | (rows.targets == strays[0])).argmax())
+            stray = f"{rows.labels[strays[0]]!r:.60} on {table.place(row)}"
+            rows.notes.append(f"most labels are integers, but {stray} is not, so all are text")
 
 
 def _account(table: Table, roles: Roles) -> str:
@@ -100,7 +114,12 @@ def _vertex_column(
     vertices, codes = vertices[known], codes[known]
     code_of = np.full(len(rows.labels), -1)
     code_of[vertices] = codes
-    if not len(codes) or (code_of[vertices] != codes).any():
+    if (differs := code_of[vertices] != codes).any() and table.columns[pair[0]].kind == "text":
+        titles, label = map(table.title, pair), rows.labels[vertices[differs.argmax()]]
+        rows.notes.append(
+            f"made no vertex column of {' and '.join(titles)}, as they vary for {label}"
+        )
+    if not len(codes) or differs.any():
         return None
     entries = [*entries_of(list(map(str, found)), options.decimal, table.comma_likely), None]
     return [entries[code] for code in code_of.tolist()]

@@ -10,12 +10,13 @@ from costfire.errors import CostFireError
 from costfire.graphs.build import EdgeRows
 from costfire.graphs.formats.columns import labels_of
 from costfire.graphs.formats.header import counts_up
-from costfire.graphs.formats.names import are_placeholders, named_ends
+from costfire.graphs.formats.names import are_placeholders, key, named_ends
 from costfire.graphs.formats.numbers import is_missing, is_number
 from costfire.graphs.formats.options import ReadOptions
 from costfire.graphs.formats.table import Row, Table
 
 _WIDEST_EDGE_LIST = 7
+_SUMS = ("total", "sum", "degree", "strength")
 _CURE = "; if this is a list of edges, say --format edges"
 
 
@@ -30,6 +31,22 @@ def heads_matrix(row: Row, below: Sequence[Row]) -> bool:
     if is_small and (is_number(row[0]) or len(below) != len(row) - 1):
         return False
     return set(firsts) <= set(row[1:]) and all(_are_entries(each[1:9]) for each in below)
+
+
+def square_part(table: Table, notes: list[str]) -> Table:
+    """A named matrix without the remarks or totals beside it; any other table as it is."""
+    names, width = table.names or [], len(table.columns)
+    for side in (0, width - 1) if names and 3 <= len(table) < width else ():
+        down = set(table.columns[side].texts())
+        kept = [column for column, name in enumerate(names) if name in down and column != side]
+        rest = sorted(set(range(width)) - {side, *kept})
+        if len(kept) == len(table) and all(
+            table.columns[c].kind != "number" or key(names[c]) in _SUMS for c in rest
+        ):
+            if rest:
+                notes.append(f"columns not used: {', '.join(map(table.title, rest[:10]))}")
+            return table.only([side, *kept])
+    return table
 
 
 def is_matrix(table: Table) -> bool:

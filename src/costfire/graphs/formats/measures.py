@@ -7,11 +7,13 @@ import numpy as np
 from costfire.arrays import Floats
 from costfire.errors import CostFireError
 from costfire.graphs.build import EdgeRows, counted
+from costfire.graphs.formats.names import key
 from costfire.graphs.formats.options import ReadOptions
 from costfire.graphs.formats.roles import Roles
 from costfire.graphs.formats.table import Table
-from costfire.graphs.formats.times import read_dates
+from costfire.graphs.formats.times import DAY, read_dates
 
+_SERIAL_1970, _SERIAL_2023 = 25_569, 44_927  # days, as a spreadsheet counts them
 _CURE = "; mend it, or choose the columns to read with --columns"
 
 
@@ -49,6 +51,11 @@ def read_weights(
 
 def _times(table: Table, column: int, options: ReadOptions, notes: list[str]) -> Floats:
     if table.columns[column].kind == "number" and not options.date_format:
-        return table.numbers(column, "time", options, _CURE)
+        times = table.numbers(column, "time", options, _CURE)
+        is_date = table.names and "date" in key(table.names[column])
+        if not is_date or (abs(times - _SERIAL_2023) > 15_000).any():
+            return times
+        notes.append("read a spreadsheet's serial dates as seconds since 1970")
+        return np.round((times - _SERIAL_1970) * DAY)
     notes.append("read dates as seconds since 1970, in UTC unless they name a zone")
     return table.parsed(column, partial(read_dates, date_format=options.date_format), "time", _CURE)

@@ -41,6 +41,11 @@ def is_number(text: str) -> bool:
     return _value(text, ".") is not None or _value(text, ",") is not None
 
 
+def rough_number(text: str) -> float:
+    """A cell's value, good enough for a guess at what its column is; NaN if it has none."""
+    return next((v for mark in ".," if (v := _value(text, mark)) is not None), math.nan)
+
+
 def read_numbers(
     texts: Sequence[str], decimal: str | None = None, comma_likely: bool = False
 ) -> Floats:
@@ -69,7 +74,7 @@ def read_numbers(
         text = texts[position]
         if len(marks) == 1:
             (mark,) = marks
-        elif not marks and ("," not in text or comma_likely):
+        elif not marks and ("," in text) == comma_likely:
             mark = "," if "," in text else "."
         else:
             raise BadCell(position, "may have a decimal comma or not (--decimal comma or point)")

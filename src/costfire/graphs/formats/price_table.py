@@ -46,13 +46,17 @@ def read_prices(path: str | os.PathLike[str]) -> list[Prices]:
 
 def _heads_prices(row: Row, below: Sequence[Row]) -> Header:
     is_named = names_vertices(row) or bool(find(row[:1], _TURNS))
-    has_turns = all(_TURN_HEADING.fullmatch(key(cell)) for cell in row[1:] if cell)
+    has_turns = all(_turn_heading(cell) for cell in row[1:] if cell)
     if find(row[:100], _PRICES) and (is_named or differs_in_kind(row, below)):
         return Header.SURE
     over_numbers = not is_number(row[0]) and bool(below) and all(is_number(r[0]) for r in below)
     if (has_turns and (is_named or over_numbers)) or find(row[:1], ["turn"]):
         return Header.LIKELY
     return Header(has_corner(row, below) or differs_in_kind(row, below))
+
+
+def _turn_heading(name: str) -> re.Match[str] | None:
+    return _TURN_HEADING.fullmatch(key(str(labels_of([name], floats_too=True)[0])))
 
 
 def _by_turn(table: Table) -> list[Prices]:
@@ -68,7 +72,7 @@ def _by_turn(table: Table) -> list[Prices]:
         labels, numbers = labels_of(names[1:], floats_too=True), _turn_column(table, 0)
         cells = [(c, label) for c, label in enumerate(labels, 1)]
         return _gathered(table, [([v] * len(table), numbers, _prices(table, c)) for c, v in cells])
-    headings = [_TURN_HEADING.fullmatch(key(name)) for name in names]
+    headings = list(map(_turn_heading, names))
     free = [c for c in range(width) if c not in prices + turns and not (names and headings[c])]
     named = [c for c in free if names and (key(names[c]) in IDS or is_generic(names[c]))]
     vertex = next(iter(named + [c for c in free if names and names[c]][:1] * bool(prices)), 0)

@@ -14,8 +14,10 @@ from costfire.graphs.formats.header import counts_up
 from costfire.graphs.formats.names import (
     TIMES,
     WEIGHTS,
+    Ends,
     are_placeholders,
     find,
+    is_generic,
     key,
     named_ends,
     twins,
@@ -52,15 +54,28 @@ def guess_roles(table: Table, contacts: bool | None) -> Roles:
         free.remove(0)
     if not names or are_placeholders([names[column] for column in free]):
         return _by_position(table, free, contacts)
-    if ends := named_ends(names):
+    if ends := _ends_by_name(table):
         return with_measures(table, Roles(ends.source, ends.target))
     rest = [c for c in free if key(names[c]) not in TIMES + WEIGHTS and columns[c].kind != "date"]
+    if len(rest) < 2 and find(names, ["weight"]):
+        raise CostFireError(
+            f"the header ({', '.join(names):.80}) lacks a source or a target; see --columns"
+        )
     if len(rest) == len(free) or len(rest) < 2:
         roles = _by_position(table, free, contacts, has_names=True)
         if roles.source != free[0]:
             return roles
         rest = free
     return with_measures(table, Roles(*_most_alike(columns, rest)))
+
+
+def _ends_by_name(table: Table) -> Ends | None:
+    """Of pairs such as tag1, tag2 and age1, age2, the ends are those with the most values."""
+    ends = named_ends(table.names or [])
+    if not ends or not ends.stem or is_generic(ends.stem):
+        return ends
+    pairs = [pair for pair in twins(table.names or []) if pair.stem not in TIMES]
+    return max(pairs, key=lambda pair: len(set(table.columns[pair.source].raw(20_000))))
 
 
 def with_measures(table: Table, roles: Roles) -> Roles:

@@ -46,7 +46,9 @@ class Table:
 
     def numbers(self, column: int, what: str, options: ReadOptions, cure: str = "") -> Floats:
         """A column as numbers, NaN where a cell is empty or marked as missing."""
-        if options.decimal != "," and (numbers := self.columns[column].floats) is not None:
+        cells = self.columns[column]
+        has_points = options.decimal == "." if options.decimal else not self.comma_likely
+        if (has_points or cells.integers is not None) and (numbers := cells.floats) is not None:
             return numbers
         read = partial(read_numbers, decimal=options.decimal, comma_likely=self.comma_likely)
         return self.parsed(column, read, what, cure)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from costfire.errors import CostFireError
 from costfire.graphs.build import EdgeRows
 from costfire.graphs.formats import declared
 from costfire.graphs.formats.columns import Column, numbered
@@ -11,7 +12,7 @@ from costfire.graphs.formats.delimited import separated_by, text_grid, without_c
 from costfire.graphs.formats.edge_header import heads_edges
 from costfire.graphs.formats.edge_list import choose_roles, edge_rows, with_dictionary_weights
 from costfire.graphs.formats.header import Header, differs_in_kind, has_corner, tabulate
-from costfire.graphs.formats.matrix import heads_matrix, is_matrix, matrix_rows
+from costfire.graphs.formats.matrix import heads_matrix, is_matrix, matrix_rows, square_part
 from costfire.graphs.formats.options import BLANKS, ReadOptions
 from costfire.graphs.formats.split import records
 from costfire.graphs.formats.table import Grid, Row, Table
@@ -48,8 +49,16 @@ def table_rows(
 ) -> EdgeRows:
     """`is_list` says that the file is known to list edges, their ends first."""
     is_open = options.format not in ("edges", "contacts") and not (options.columns or is_list)
-    if options.format == "matrix" or (is_open and is_matrix(table)):
-        rows, kind = matrix_rows(table, options), "an adjacency matrix"
+    notes: list[str] = []
+    square = square_part(table, notes)
+    if options.format == "matrix" or (is_open and is_matrix(square)):
+        if options.columns or options.date_format:
+            raise CostFireError(
+                "--columns and --date-format do not apply to a matrix; leave them out, "
+                "or say --format edges"
+            )
+        rows, kind = matrix_rows(square, options), "an adjacency matrix"
+        rows.notes += notes
     else:
         roles = choose_roles(table, options, False if is_list else None)
         rows = edge_rows(table, roles, options, verbatim)
