@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import costfire as cf
-from costfire.solvers import prove
+from costfire.solvers import bounds, prove
 from costfire.solvers.attempt import Attempt
 from costfire.solvers.branch import priced
 
@@ -14,6 +14,7 @@ import sampling
 def proven(game, seconds=float("inf"), **options):
     attempt = Attempt(game, seconds)
     attempt.offer(attempt.idle, "")
+    bounds.prove_trivial(attempt)
     prove.run(attempt, **options)
     return attempt
 

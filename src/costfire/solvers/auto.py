@@ -10,6 +10,7 @@ from costfire.solvers import bounds
 from costfire.solvers.attempt import Attempt
 from costfire.solvers.finish import offer_first_plan
 from costfire.solvers.methods import SPECIAL_CASES, run_method
+from costfire.solvers.playout import is_quick
 from costfire.solvers.treewidth.horizons import is_narrow
 
 # The provers never give up where few vertices can burn, or few do, or the graph is nearly a tree.
@@ -19,7 +20,6 @@ _NARROW_REACHABLE = 20_000
 _NARROW_WIDTH = 3
 _FEW_TO_ENUMERATE = 40
 
-_QUICK_ARCS = 100_000  # up to here a greedy game takes no time worth saving for search
 _QUICK_POSITIONS = 1000
 _FIRST_PLANS = 0.03, 1e-4  # seconds of search before a proof: at least, and for each vertex
 _POSITIONS_AN_ITERATION = 20  # of `exhaustive`, in the time of one iteration of search
@@ -57,7 +57,7 @@ def _special_case(attempt: Attempt) -> bool:
 
 def _easy_ways(attempt: Attempt) -> None:
     """What needs no compiled code but the game's own, so that an easy game waits for no more."""
-    quick = len(attempt.game.graph.indices) <= _QUICK_ARCS
+    quick = is_quick(attempt.game)
     if quick:
         offer_first_plan(attempt, "search")
     bounds.prove_by_tree(attempt)

@@ -3,6 +3,7 @@
 import contextlib
 
 from costfire.game.engine.play import LEGAL
+from costfire.game.game import Game
 from costfire.game.match import OutOfTime
 from costfire.game.outcome import Outcome
 from costfire.game.record import Schedule
@@ -11,6 +12,12 @@ from costfire.solvers.attempt import Attempt
 
 _FINISHER = Greedy(("threat", "degree"))
 _GRACE_SECONDS = 0.2
+_QUICK_ARCS = 100_000
+
+
+def is_quick(game: Game) -> bool:
+    """Whether playing the whole game takes no time worth saving."""
+    return len(game.graph.indices) <= _QUICK_ARCS
 
 
 def play_out(attempt: Attempt, schedule: Schedule) -> Outcome:

@@ -5,8 +5,6 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Protocol
 
-import numpy as np
-
 from costfire.errors import NotApplicable
 from costfire.solvers import branch, mip
 from costfire.solvers.attempt import Attempt
@@ -14,7 +12,7 @@ from costfire.solvers.attempt import Attempt
 _FIRST_ROUND = 1.0, 0.05  # at most: in seconds, and as a share of the time
 _BEHIND = 0.25  # of a round, for a prover whose bound is not the best
 _TRIAL = 0.1  # of the time, before an impatient run may give up
-_COUNTING = 3.0, 0.1  # at most, for the bound from the easier game: as `_FIRST_ROUND`
+_EASIER = 3.0, 0.1  # at most, for the bound from the easier game: as `_FIRST_ROUND`
 
 
 class _Prover(Protocol):
@@ -35,25 +33,27 @@ def run(
     `iterations` limits the work in a way that does not depend on the clock. Unless `patient()`,
     it gives up once the bound falls too slowly to meet the best plan in time.
     """
+    if attempt.finished:
+        return
     provers: list[_Prover] = []
     for kind in (branch.Search, mip.Horizons):
         with suppress(NotApplicable):
             provers.append(kind(attempt))
-    countable = attempt.game._contagion.plain and branch.NAME not in {p.name for p in provers}
+    needs_easier = attempt.game._contagion.plain and branch.NAME not in {p.name for p in provers}
     if iterations is not None:
         for prover in provers:
             prover.run(attempt, iterations)
-        if countable:
-            _bound_by_counting(attempt, iterations)
+        if needs_easier:
+            _bound_by_least_price(attempt, iterations)
         return
 
     total, began, seconds = attempt.seconds_left, attempt.elapsed, _part(attempt, *_FIRST_ROUND)
     while not attempt.finished:
         before = attempt.bound
         _round(attempt, provers, seconds)
-        if countable:
-            _bound_by_counting(attempt.within(_part(attempt, *_COUNTING)))
-            countable = False
+        if needs_easier:
+            _bound_by_least_price(attempt.within(_part(attempt, *_EASIER)))
+            needs_easier = False
         provers = [prover for prover in provers if prover.open]
         if not provers or attempt.finished:
             return
@@ -78,18 +78,12 @@ def _round(attempt: Attempt, provers: list[_Prover], seconds: float) -> None:
         prover.run(attempt.within(seconds * _BEHIND if behind else seconds))
 
 
-def _bound_by_counting(share: Attempt, iterations: int | None = None) -> None:
-    """No fewer vertices burn than if every price were the least, and they may be worth least."""
-    if share.finished:
-        return
+def _bound_by_least_price(share: Attempt, iterations: int | None = None) -> None:
+    """No more is saved than if every price were the least possible."""
     game = share.game
-    easier = Attempt(game.replace(cost=f"uniform:value={game._tariff.floor}", values=None))
-    easier.offer(easier.idle, "")
-    branch.Search(easier).run(easier.within(until=lambda: share.finished), iterations)
-    if game.values is None:
+    if not share.finished:
+        easier = Attempt(game.replace(cost=f"uniform:value={game._tariff.floor}"))
+        easier.offer(easier.idle, "")
+        with suppress(NotApplicable):
+            branch.Search(easier).run(easier.within(until=lambda: share.finished), iterations)
         share.prove(easier.bound, branch.NAME)
-        return
-    exposed = np.flatnonzero(easier.idle.burnt_at > 0)
-    count = game.graph.n - len(game._roots) - int(easier.bound)
-    lost = exposed[np.argsort(game.values[exposed])[:count]]
-    share.prove(math.fsum(np.delete(game.values, [*game._roots, *lost]).tolist()), branch.NAME)

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import costfire as cf
-from costfire.solvers import branch
+from costfire.solvers import bounds, branch
 from costfire.solvers.attempt import Attempt
 from costfire.solvers.branch import driver, ledger, priced, region
 from costfire.solvers.methods import run_method
@@ -21,9 +21,10 @@ PRICED = [name for name in [*reference.COSTS, "table"] if name not in ALIKE and 
 
 
 def proven(game, method=branch.NAME, target=None):
-    """One method with no help from a first plan or a first bound."""
+    """One method with no help from a first plan or the infection tree."""
     attempt = Attempt(game, target=target)
     attempt.offer(attempt.idle, "")
+    bounds.prove_trivial(attempt)
     run_method(method, attempt)
     return attempt
 
@@ -47,14 +48,49 @@ def test_equals_brute_force_where_prices_differ(twins):
     assert attempt.value == attempt.bound == rules.optimum()
 
 
+class ExactRules(reference.Rules):
+    def value(self, at):
+        return math.fsum(self.values[v] for v in range(self.n) if v not in at.burning)
+
+
+def with_values(twins, kinds, random):
+    game, rules = without_immune(twins)
+    rules = ExactRules(**dataclasses.asdict(rules))
+    rules.values = random.choices(kinds, k=rules.n)
+    return game.replace(values=dict(enumerate(rules.values))), rules
+
+
+@settings(max_examples=250)
+@given(
+    sampling.games(least=5, most=9, budgets=(1, 2), costs=ALIKE * 4 + PRICED, options=["directed"]),
+    st.sampled_from(
+        [(0, 1), (1, 1, 1, 50), range(10), (0.1, 0.2, 0.3), (1, 1 + 2**-50), (1e15, 1e15 + 1, 3)]
+    ),
+    st.randoms(use_true_random=True),
+)
+def test_equals_brute_force_with_values(twins, kinds, random):
+    game, rules = with_values(twins, kinds, random)
+    attempt = proven(game)
+    assert attempt.value == attempt.bound == rules.optimum()
+
+
+@settings(max_examples=40)
+@given(sampling.games(least=6, budgets=(1, 2), costs=ALIKE), st.randoms(use_true_random=True))
+def test_values_too_far_apart_to_add_up_give_no_false_proof(twins, random):
+    game, rules = with_values(twins, (1e30, 1e-9, 3e-9), random)
+    attempt = proven(game)
+    assert attempt.value <= rules.optimum() <= attempt.bound
+
+
 @settings(max_examples=40)
 @given(
     st.integers(0, 10**6),
     st.sampled_from([*ALIKE, "uniform:delay=2", "hesitancy", "random", "threat-high", "distance"]),
     st.integers(1, 3),
+    st.sampled_from([None, {v: v * v % 7 for v in range(18)}]),
 )
-def test_equals_mip_on_graphs_where_every_cut_matters(seed, cost, budget):
-    game = cf.Game(nx.gnm_random_graph(18, 34, seed=seed), [0], budget, cost, seed)
+def test_equals_mip_on_graphs_where_every_cut_matters(seed, cost, budget, values):
+    game = cf.Game(nx.gnm_random_graph(18, 34, seed=seed), [0], budget, cost, seed, values=values)
     ours, theirs = proven(game), proven(game, "mip")
     assert ours.value == ours.bound == theirs.value == theirs.bound
 
@@ -136,7 +172,6 @@ def test_agrees_with_the_published_optima(shared):
     ("options", "reason"),
     [
         ({"transmission": 0.5}, "every edge"),
-        ({"values": dict.fromkeys(range(10), 2)}, "values"),
         ({"cost": "burning-neighbours"}, "burning neighbours"),
         ({"cost": "distance", "immune": [9]}, "immune"),
         ({"cost": lambda state: [1] * 10}, "exhaustive"),

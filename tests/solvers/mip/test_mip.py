@@ -11,9 +11,10 @@ from hypothesis import strategies as st
 
 import costfire as cf
 from costfire.game.costs.functions import function
-from costfire.solvers import mip
+from costfire.solvers import mip, playout
 from costfire.solvers.attempt import Attempt
 from costfire.solvers.mip import highs, programme
+from costfire.solvers.mip.model import Model
 
 import reference
 import sampling
@@ -101,6 +102,19 @@ def test_tabulates_a_function_that_ignores_the_state(twins):
     check(game.replace(cost=cost), rules)
     both = dataclasses.replace(rules, cost=reference.product(rules.cost, reference.distance))
     check(game.replace(cost=cost * "distance"), both)
+
+
+def test_what_cannot_be_defended_in_time_needs_no_variable():
+    game = cf.Game(nx.path_graph(40), roots=[0], cost="hesitancy:delay=39")
+    assert Model(game, 38, lambda: False).programme.width == 2
+
+
+def test_on_a_large_graph_only_a_fire_that_dies_down_is_played(monkeypatch):
+    game = cf.Game(nx.grid_2d_graph(7, 7), roots=[(3, 3)], budget=3)
+    expected = proven(game)[0].value
+    monkeypatch.setattr(playout, "_QUICK_ARCS", 0)
+    attempt, _ = proven(game)
+    assert attempt.value == attempt.bound == expected
 
 
 def test_declines_a_function_that_may_read_the_state():

@@ -1,4 +1,4 @@
-"""The search where each turn has one price: its arrays, and the way from guards to a schedule."""
+"""The search for one price a turn and no values: its arrays, and its guards as a schedule."""
 
 import numpy as np
 
@@ -7,21 +7,23 @@ from costfire.game.costs.base import TURN
 from costfire.game.game import Game
 from costfire.game.record import Schedule
 from costfire.solvers.branch import alike_tree, bits
-from costfire.solvers.branch.layout import FRONT, GUARDS, Stack, new_scratch
+from costfire.solvers.branch.layout import FRONT, GUARDS, Stack, new_field, new_scratch, new_stack
 from costfire.solvers.branch.region import Region
 from costfire.solvers.mip.prices import PriceList
 
 
 class Alike:
+    grain = 1
+
     def __init__(self, game: Game, region: Region) -> None:
         self._region, self._incomes = region, _incomes(game, region.size)
-        self.field = region.field(self._incomes)
+        self.field = new_field(region.adjacent, self._incomes, region.values)
         self._memory = alike_tree.new_memory(self.field)
         self._room = new_scratch(self.field, region.size)
         self._ones = np.ones(region.size, np.int32)
 
     def start(self) -> Stack:
-        return self._region.stack(self.field)
+        return new_stack(self.field, self._region.front)
 
     def explore(self, stack: Stack, goal: int, steps: int) -> int:
         return alike_tree.explore(

@@ -1,4 +1,4 @@
-"""The depth-first search where each turn has one price. It can pause, and go on with a higher goal.
+"""The depth-first search where each turn has one price and every vertex is worth 1.
 
 Given the guards, the rest of the budget is best spent on those that would burn last. That saves
 the least, over all turns, of the untouched plus the defences paid for: the frame's ceiling.
@@ -66,9 +66,9 @@ def explore(
             choose(field, stack, room, ones, goal)
             continue
         if frame.stage == OPENING:
-            set_aside(field.arcs, frame, sets, room)
+            set_aside(field, frame, sets, room)
         slot, turn = _slot(memory, sets), 1 if memory.steady else frame.turn
-        wanted = need(frame, field.paid, goal)
+        wanted = need(field, frame, goal)
         if frame.stage == CLOSING:
             _remember(memory, slot, sets, turn, frame.left, wanted)
             stack.height[0] = top

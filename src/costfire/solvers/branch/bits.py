@@ -36,6 +36,16 @@ def size(words: Array) -> int:
 
 
 @inlined
+def total(digits: Array, words: Array) -> int:
+    """The value of a set. Row k of `digits` holds the vertices whose value has bit k set."""
+    value = 0
+    for k in range(len(digits)):
+        for i in range(len(words)):
+            value += np.int64(_ones(digits[k, i] & words[i])) << k  # type: ignore[assignment]
+    return value
+
+
+@inlined
 def lowest(index: int, word: Any) -> Any:
     """The first vertex in the word that has this index."""
     return np.uint32(64 * index + np.int64(trailing_zeros(word)))

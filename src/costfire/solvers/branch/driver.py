@@ -3,8 +3,6 @@
 import math
 from typing import Any, Protocol
 
-import numpy as np
-
 from costfire.arrays import Bools
 from costfire.errors import NotApplicable
 from costfire.game.record import Schedule
@@ -14,17 +12,17 @@ from costfire.solvers.branch.layout import FOUND, PAUSED, REFUTED, Field
 from costfire.solvers.branch.priced import Priced
 from costfire.solvers.branch.region import Region
 from costfire.solvers.mip.prices import all_alike, reads_state
-from costfire.solvers.playout import play_out
+from costfire.solvers.playout import is_quick, play_out
 
 NAME = "branch-and-bound"
 _STINT_WORK = 4_000_000  # arcs and words that a stint's steps might visit: a few milliseconds
-_QUICK_ARCS = 100_000  # up to here a plan is worth playing on, where its fire leaves the region
 _STINTS_AN_ITERATION = 4
 _EVEN_STINTS = 20  # after so many, the bound gets one stint in three
 
 
 class Tree(Protocol):
     field: Field
+    grain: int  # the least step by which the bound is worth lowering
 
     def start(self) -> Any:
         """A new descent from the first turn."""
@@ -39,11 +37,11 @@ def run(attempt: Attempt) -> None:
     """Returns early, unsettled, if the answer lies outside the region or past a limit."""
     Search(attempt).run(attempt)
     if not attempt.finished:
-        attempt.notes.append(f"The game is too large or too long for {NAME} to go on.")
+        attempt.notes.append(f"The game is past the limits of {NAME}.")
 
 
 class Search:
-    """It can be run again and again. Goals and bounds count the vertices saved in the region."""
+    """It can be run again and again. Goals and bounds are what is saved in the region."""
 
     name = NAME
 
@@ -60,42 +58,46 @@ class Search:
         self._stints = 0
         self._reached = -1
         self._undecided = -1  # the highest goal at which a descent went past its limits
-        self._bound = min(region.size, int(np.count_nonzero(~region.front) + tree.field.paid[1]))
+        self._bound = self._total = int(region.values.sum())
         self._main, self._side = tree.start(), tree.start()
-        self._side_goal, self._stride, self._side_stints = self._bound, 1, 0
-        self._prove(self._bound)
+        self._side_goal, self._stride, self._side_stints = -1, 1, 0
 
     @property
     def open(self) -> bool:
         """Whether running on can still tell anything."""
-        return max(self._goal(), self._undecided + 1) <= self._bound
+        goal = self._goal()
+        return self._undecided < goal <= self._bound or self._grains_above(goal) > 0
 
     def run(self, share: Attempt, iterations: int | None = None) -> None:
         """`iterations` limits the work in a way that does not depend on the clock."""
         last = self._stints + (iterations or math.inf) * _STINTS_AN_ITERATION
         while self.open and not share.finished and self._stints < last:
             goal = self._goal()
-            period = 2 if self._stints < _EVEN_STINTS else 3
-            if goal <= self._undecided or (goal < self._bound and self._stints % period == 1):
-                self._lower_bound(max(goal, self._undecided) + 1)
+            sides_turn = self._stints % (2 if self._stints < _EVEN_STINTS else 3) == 1
+            if goal <= self._undecided or (sides_turn and self._grains_above(goal) > 0):
+                self._lower_bound(goal)
             else:
                 self._stint(self._main, goal)
 
     def _goal(self) -> int:
         """The least that is still of interest."""
-        attempt, outside = self._attempt, self._region.outside
-        wanted = max(attempt.value + 1, outside, attempt.target or 0)
-        return max(self._reached + 1, math.ceil(min(wanted, attempt.game.graph.n)) - outside)
+        allowance = self._region.worth.allowance(self._attempt) // self._region.unit
+        return min(max(self._reached + 1, self._total - allowance), self._total + 1)
 
-    def _lower_bound(self, least: int) -> None:
-        if self._side_goal >= least and self._stint(self._side, self._side_goal) == PAUSED:
+    def _grains_above(self, goal: int) -> int:
+        """How far the side descent may still lower the bound."""
+        return (self._bound - max(goal, self._undecided)) // self._tree.grain
+
+    def _lower_bound(self, goal: int) -> None:
+        running = self._side_goal > max(goal, self._undecided)
+        if running and self._stint(self._side, self._side_goal) == PAUSED:
             self._side_stints += 1
             return
         # Long strides while they are cheap: each refutation starts afresh.
-        stride = self._stride * 2 if self._side_stints < 2 else max(1, self._stride // 2)
-        self._stride = min(stride, 1 + max(0, self._bound - least) // 4)
+        stride = self._stride * 2 if self._side_stints < 2 else self._stride // 2
+        self._stride = max(1, min(stride, (self._grains_above(goal) + 3) // 4))
         self._side, self._side_stints = self._tree.start(), 0
-        self._side_goal = self._bound + 1 - self._stride
+        self._side_goal = self._bound + 1 - self._stride * self._tree.grain
 
     def _stint(self, descent: Any, goal: int) -> int:
         result = self._tree.explore(descent, goal, self._steps)
@@ -111,13 +113,13 @@ class Search:
 
     def _prove(self, bound: int) -> None:
         self._bound = min(self._bound, bound)
-        self._attempt.prove(self._region.outside + self._bound, NAME)
+        loss = (self._total - self._bound) * self._region.unit
+        self._attempt.prove(self._region.worth.bound(loss), NAME)
 
     def _offer(self, schedule: Schedule, burnt: Bools) -> None:
         region = self._region
-        self._reached = max(self._reached, region.size - int(burnt.sum()))
-        quick = len(self._attempt.game.graph.indices) <= _QUICK_ARCS
-        if quick or not region.exits[burnt].any():
+        self._reached = max(self._reached, int(region.values[~burnt].sum()))
+        if is_quick(self._attempt.game) or not region.exits[burnt].any():
             self._attempt.offer(play_out(self._attempt, schedule), NAME)
 
 
@@ -125,12 +127,9 @@ def _tree(attempt: Attempt) -> tuple[Region, Tree]:
     game = attempt.game
     if not game._contagion.plain:
         raise NotApplicable("it needs a fire that crosses every edge on every turn")
-    if game.values is not None:
-        raise NotApplicable("it counts vertices, and this game gives them values")
     if name := reads_state(game):
         raise NotApplicable(f"the cost {name!r} may read the state")
+    attempt.check_time()  # a game with nothing to burn or nothing to buy is settled by now
     region = Region(game)
-    # Where nothing can burn or nothing can be bought, the prices do not matter.
-    if not region.size or not game._budget:
-        return region, Alike(game.replace(cost="uniform"), region)
-    return region, Alike(game, region) if all_alike(game) else Priced(attempt, region)
+    alike = all_alike(game) and game.values is None
+    return region, Alike(game, region) if alike else Priced(attempt, region)

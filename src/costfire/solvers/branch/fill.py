@@ -6,7 +6,7 @@ from costfire.arrays import Array
 from costfire.compiled import inlined
 from costfire.solvers.branch import bits
 from costfire.solvers.branch.layout import FOUND, REFUTED, UNSURE, Scratch
-from costfire.solvers.branch.ledger import Book, Market, money, record
+from costfire.solvers.branch.ledger import Book, Market, buy, money
 
 _MOST_VISITS = 1 << 22  # to entries, in one call of `fill`
 
@@ -21,47 +21,48 @@ def fill(
     barred: Array,
     wanted: int,
 ) -> tuple[int, int]:
-    """Look for a way to pay for `wanted` defences in all. Returns the result and the work done.
+    """Look for defences worth `wanted` in all. Returns the result and the work done.
 
     A knapsack over purses. It takes the pool from the last turn back, so that turns drop out.
     """
     queue, entries = room.tails, book.entries
     first, end = book.turns[last_turn + 1].first, book.turns[last_turn + 1].last
     book.found[0] = first
-    if entries[first].count >= wanted:
+    if entries[first].value >= wanted:
         return FOUND, 0
     _gather(arcs, book, room, last_turn, barred)
-    size, position, visits = _line_up(book, room, last_turn), 0, 0
-    for deadline in range(last_turn, 0, -1):
-        while position < size and bits.has(book.fronts[deadline], queue[position]):
-            filler, last, hope = np.int64(queue[position]), end, False
-            for before in range(first, last):
-                purse = entries[before].purse & (1 << market.width * deadline) - 1
-                missing, possible = wanted - entries[before].count, 0
-                for t in range(1, deadline + 1):
-                    possible += book.fillers[t, money(market, purse, t)]
-                slack = possible - missing
-                if slack < 0 or size - position < missing:
-                    continue
-                hope = True
-                for t in range(1, deadline + 1):
-                    cash, price = money(market, purse, t), book.prices[t, filler]
-                    buys = book.fillers[t]
-                    if price > cash or buys[cash] - buys[cash - price] > slack + 1:
-                        continue
-                    rest = purse - (price << market.width * (t - 1))
-                    end = record(book, first, end, before, rest, filler, t)
+    size, visits = _line_up(market, book, queue, last_turn)
+    rest, deadline = 0, last_turn
+    for position in range(size):
+        rest += market.values[queue[position]]
+    for position in range(size):
+        filler, last, hope = queue[position], end, False
+        while not bits.has(book.fronts[deadline], filler):
+            deadline -= 1
+        for before in range(first, last):
+            purse, missing = entries[before].purse, wanted - entries[before].value
+            possible = 0
+            for t in range(1, deadline + 1):
+                possible = min(rest, possible + book.fillers[t, money(market, purse, t)])
+            if possible < missing:
+                continue
+            hope = True
+            for t in range(deadline, 0, -1):
+                if book.prices[t, filler] <= money(market, purse, t):
+                    end = buy(market, book, first, end, before, filler, t, deadline)
                     if end == len(entries):
                         return UNSURE, visits
-                    if missing == 1:
+                    if missing <= market.values[filler]:
                         book.found[0] = end - 1
                         return FOUND, visits
-            visits += last - first
-            if not hope:
-                return REFUTED, visits
-            if visits > _MOST_VISITS:
-                return UNSURE, visits
-            position += 1
+                    if market.alike:
+                        break
+        rest -= market.values[filler]
+        visits += last - first
+        if not hope:
+            break
+        if visits > _MOST_VISITS:
+            return UNSURE, visits
     return REFUTED, visits
 
 
@@ -88,24 +89,22 @@ def _gather(arcs: Array, book: Book, room: Scratch, last_turn: int, barred: Arra
 
 
 @inlined
-def _line_up(book: Book, room: Scratch, last_turn: int) -> int:
-    """Move the pool to `room.tails`, the last to burn first, and work out `book.fillers`."""
-    budget, size, at_price = book.fillers.shape[1] - 1, 0, room.best
+def _line_up(market: Market, book: Book, queue: Array, last_turn: int) -> tuple[int, int]:
+    """Queue the pool, the last to burn first, and work out `book.fillers`.
+
+    Returns the size of the pool and the work done.
+    """
+    size = work = 0
     for turn in range(last_turn, 0, -1):
-        size = bits.take(book.fronts[turn], book.pool, room.tails, size)
-        for price in range(budget + 2):
-            at_price[price] = 0
-        for position in range(size):
-            at_price[book.prices[turn, room.tails[position]]] += 1
-        price, spent, bought = 1, 0, 0
-        for cash in range(budget + 1):
-            while price <= budget and not at_price[price]:
-                price += 1
-            if spent + price <= cash:
-                at_price[price] -= 1
-                spent, bought = spent + price, bought + 1
-            book.fillers[turn, cash] = bought
-    return size
+        size = bits.take(book.fronts[turn], book.pool, queue, size)
+        best, most = book.fillers[turn], book.turns[turn].most
+        bits.clear(best)
+        for v in queue[: size if most else 0]:
+            price = book.prices[turn, v]
+            for cash in range(most, price - 1, -1):
+                best[cash] = max(best[cash], best[cash - price] + market.values[v])
+        work += size * most // 16
+    return size, work
 
 
 @inlined

@@ -28,64 +28,61 @@ def push(stack: Stack, top: int) -> None:
 
 
 @inlined
-def need(frame: Any, paid: Array, goal: int) -> Any:
-    """How many of UNTOUCHED must stay so through this turn."""
-    return goal - frame.sheltered + frame.waste - paid[frame.turn + 1]
+def need(field: Field, frame: Any, goal: int) -> Any:
+    """How much of UNTOUCHED must stay so through this turn."""
+    return goal - frame.sheltered + frame.waste - field.paid[frame.turn + 1] * field.top
 
 
 @inlined
 def choose(field: Field, stack: Stack, room: Scratch, weights: Array, goal: int) -> None:
     """Drop the top frame, narrow it, end its turn, or split it on one vertex of the front."""
-    top, paid = stack.height[0] - 1, field.paid
+    top = stack.height[0] - 1
     frame, sets = stack.frames[top], stack.sets[top]
-    income = paid[frame.turn + 1] - paid[frame.turn]
-    relief = paid[frame.turn + 2] - paid[frame.turn + 1]
-    wanted = need(frame, paid, goal)
-    verdict = weigh(field.arcs, weights, sets, room, frame.left, wanted, income, relief)
+    verdict = weigh(field, weights, sets, room, frame.turn, frame.left, need(field, frame, goal))
     if verdict == HOPELESS:
         stack.height[0] = top
     elif verdict == TURN_OVER:
-        _end_turn(frame, sets, paid)
+        _end_turn(field, frame, sets)
     elif verdict >= 0:
         if weights[verdict] <= frame.left:
             push(stack, top)
             bits.flip(stack.sets[top + 1, FRONT], verdict)
             bits.flip(stack.sets[top + 1, GUARDS], verdict)
-            stack.frames[top + 1].left -= 1
-            give_up(stack.frames[top + 1], paid, weights[verdict] - 1)
+            spend(field, stack.frames[top + 1], weights[verdict], field.values[verdict])
         burn(field.arcs, sets, verdict)
 
 
 @inlined
-def give_up(frame: Any, paid: Array, defences: int) -> None:
+def spend(field: Field, frame: Any, defences: int, gain: int) -> None:
     frame.left -= defences
-    frame.waste += defences
-    _lower_ceiling(frame, paid)
+    frame.waste += defences * field.top - gain
+    _lower_ceiling(field, frame)
 
 
 @inlined
-def _lower_ceiling(frame: Any, paid: Array) -> None:
-    frame.ceiling = min(frame.ceiling, frame.untouched + paid[frame.turn] - frame.waste)
+def _lower_ceiling(field: Field, frame: Any) -> None:
+    bought = field.paid[frame.turn] * field.top - frame.waste
+    frame.ceiling = min(frame.ceiling, frame.untouched + bought)
 
 
 @inlined
-def _end_turn(frame: Any, sets: Array, paid: Array) -> None:
+def _end_turn(field: Field, frame: Any, sets: Array) -> None:
     for i in range(sets.shape[1]):
         sets[FRONT, i], sets[NEXT, i] = sets[NEXT, i], 0
     frame.stage = OPENING
     frame.turn += 1
-    frame.left += paid[frame.turn] - paid[frame.turn - 1]
-    frame.untouched = frame.sheltered + bits.size(sets[UNTOUCHED])
-    _lower_ceiling(frame, paid)
+    frame.left += field.paid[frame.turn] - field.paid[frame.turn - 1]
+    frame.untouched = frame.sheltered + bits.total(field.digits, sets[UNTOUCHED])
+    _lower_ceiling(field, frame)
 
 
 @inlined
-def set_aside(arcs: Array, frame: Any, sets: Array, room: Scratch) -> None:
+def set_aside(field: Field, frame: Any, sets: Array, room: Scratch) -> None:
     """Drop what no longer matters, so that more states look alike.
 
     That is the front with no untouched neighbour, and the untouched that the fire cannot reach.
     """
-    untouched, beyond, queue = sets[UNTOUCHED], room.reached, room.tails
+    arcs, untouched, beyond, queue = field.arcs, sets[UNTOUCHED], room.reached, room.tails
     bits.copy(untouched, beyond)
     fronts = count = bits.members(sets[FRONT], queue, 0)
     for v in queue[:fronts]:
@@ -97,4 +94,4 @@ def set_aside(arcs: Array, frame: Any, sets: Array, room: Scratch) -> None:
         done += 1
     for i in range(len(beyond)):
         untouched[i] ^= beyond[i]
-    frame.sheltered += everyone - count
+    frame.sheltered += bits.total(field.digits, beyond)

@@ -1,4 +1,4 @@
-"""The search where prices differ: its table of prices, and the way from a ledger to a schedule."""
+"""The search where prices or values differ: its tables, and the way from a ledger to a schedule."""
 
 import math
 from typing import NamedTuple
@@ -12,12 +12,13 @@ from costfire.game.engine.layout import UNPAYABLE
 from costfire.game.record import Schedule
 from costfire.solvers.attempt import Attempt
 from costfire.solvers.branch import bits, priced_tree
-from costfire.solvers.branch.layout import Stack, new_scratch
+from costfire.solvers.branch.layout import Stack, new_field, new_scratch, new_stack
 from costfire.solvers.branch.ledger import PURSE_BITS, Book, Market, new_book
 from costfire.solvers.branch.region import MOST_VERTICES, Region
-from costfire.solvers.mip.prices import PriceList
+from costfire.solvers.mip.prices import PriceList, all_alike
 
 LARGEST_BUDGET = 255  # once it and the prices are divided by their common factor
+_FIELD_BITS = 12
 
 
 class Descent(NamedTuple):
@@ -39,20 +40,32 @@ class Priced:
             )
         self._region, self._market = region, _market(attempt, region, prices)
         past_horizon = min(region.size, attempt.game._budget // attempt.game._tariff.floor)
-        self.field = region.field(np.append(self._market.buys[1:-1, -1], [past_horizon] * 2))
+        incomes = np.append(self._market.buys[1:-1, -1], [past_horizon] * 2)
+        # The bounds let every defence save the highest value. They are tighter if the few highest
+        # are cut down to the next, and what is cut off counts as saved.
+        few = min(int(incomes[: attempt.idle.turns].sum()), region.size // 2)
+        cap = max(1, int(np.sort(region.values)[-1 - few]))
+        capped = np.minimum(region.values, cap)
+        self._cut_off = int((region.values - capped).sum())
+        self._coarse = 1 << max(0, cap.bit_length() - _FIELD_BITS)
+        self.grain = max(1, cap // 2)
+        self.field = new_field(region.adjacent, incomes, -(-capped // self._coarse))
         self._room = new_scratch(self.field, max(int(self.field.paid[-1]), LARGEST_BUDGET + 1))
 
     def start(self) -> Descent:
         words = self.field.arcs.shape[1]
-        return Descent(self._region.stack(self.field), new_book(self._market, words))
+        return Descent(new_stack(self.field, self._region.front), new_book(self._market, words))
 
     def explore(self, descent: Descent, goal: int, steps: int) -> int:
-        return priced_tree.explore(self.field, self._market, *descent, self._room, goal, steps)
+        coarse = max(0, -((self._cut_off - goal) // self._coarse))
+        return priced_tree.explore(
+            self.field, self._market, *descent, self._room, goal, coarse, steps
+        )
 
     def plan(self, descent: Descent) -> tuple[Schedule, Bools]:
         (stack, book), purchases = descent, []
         entry = book.entries[book.found[0]]
-        while entry["count"]:
+        while entry["turn"]:
             purchases.append((entry["turn"], entry["vertex"]))
             entry = book.entries[entry["before"]]
         turns, vertices = np.array(sorted(purchases), np.int64).reshape(-1, 2).T
@@ -85,7 +98,8 @@ def _market(attempt: Attempt, region: Region, prices: PriceList) -> Market:
         table[turn, : len(rows)] = np.where(rows <= budget, rows // unit, units + 1)
     table[-1] = 1
     buys = np.arange(units + 1, dtype=np.int32) // table.min(axis=(1, 2))[:, None]
-    return Market(table, buys, units.bit_length(), prices.by_distance)
+    alike = all_alike(attempt.game)
+    return Market(table, buys, units.bit_length(), prices.by_distance, alike, region.values)
 
 
 def _rows(attempt: Attempt, region: Region, prices: PriceList, turn: int) -> Ints:

@@ -1,4 +1,4 @@
-"""The depth-first search where prices differ. It branches on guards, and the ledger pays."""
+"""The depth-first search where prices or values differ. It branches on guards; the ledger pays."""
 
 from typing import Any
 
@@ -8,7 +8,7 @@ from costfire.arrays import Array
 from costfire.compiled import inlined, lean_kernel
 from costfire.solvers.branch import bits
 from costfire.solvers.branch.fill import fill, find_shield
-from costfire.solvers.branch.frames import choose, give_up, push, set_aside
+from costfire.solvers.branch.frames import choose, push, set_aside, spend
 from costfire.solvers.branch.layout import (
     CHOOSING,
     FILLING,
@@ -32,9 +32,18 @@ _ENTRIES_A_STEP = 16
 
 @lean_kernel
 def explore(
-    field: Field, market: Market, stack: Stack, book: Book, room: Scratch, goal: int, steps: int
+    field: Field,
+    market: Market,
+    stack: Stack,
+    book: Book,
+    room: Scratch,
+    true_goal: int,
+    goal: int,
+    steps: int,
 ) -> int:
-    """Look for a plan that saves `goal` vertices. The goal of a stack never falls.
+    """Look for a plan that saves `true_goal`. The goal of a stack never falls.
+
+    Any such plan saves `goal` by the values of the `Field`, and that is not negative.
 
     While a frame fills, its GUARDS hold the vertices that are barred from being fillers. While
     it spares, its NEXT holds those of which one more must be barred.
@@ -56,7 +65,7 @@ def explore(
             steps -= (book.turns[turn].last - book.turns[past].first) // _ENTRIES_A_STEP
         elif frame.stage == FILLING:
             # The past turns alone must save enough of those that they exposed.
-            wanted = goal - book.turns[past].untouched
+            wanted = true_goal - book.turns[past].unexposed
             result, work = fill(field.arcs, market, book, room, past, sets[GUARDS], wanted)
             steps -= work // _ENTRIES_A_STEP
             if result == REFUTED:
@@ -64,7 +73,10 @@ def explore(
             elif bits.size(sets[FRONT]):
                 if turn == len(book.turns) - 1:
                     return UNSURE
-                _prepare(field, market, book, room, frame, sets)
+                _set_prices(field.arcs, market, book, room, turn)
+                _set_weights(market, book, turn)
+                set_aside(field, frame, sets, room)
+                frame.stage = CHOOSING
             elif result == UNSURE:
                 return UNSURE
             elif market.by_distance and find_shield(field.arcs, book, room, past, sets[NEXT]):
@@ -89,32 +101,21 @@ def _pay(
     turn, past, turns = frame.turn, frame.turn - 1, book.turns
     bits.copy(sets[FRONT], book.fronts[turn])
     bits.copy(sets[GUARDS], book.guards[past])
-    turns[turn].untouched = frame.untouched
+    turns[turn].untouched, turns[turn].unexposed = frame.untouched, turns[past].unexposed
+    for v in room.tails[: bits.members(sets[FRONT], room.tails, 0)]:
+        turns[turn].unexposed -= market.values[v]
     if past:
-        turns[past].guards = turns[past - 1].guards + bits.size(sets[GUARDS])
-    pay_guards(market, book, room.tails, turn, goal, field.paid[turn] - field.paid[past])
+        turns[past].guards = turns[past - 1].guards + bits.total(field.digits, sets[GUARDS])
+    pay_guards(field, market, book, room.tails, turn, goal)
     if turns[turn].last == len(book.entries):
         return False
     if turns[turn].first == turns[turn].last:
         frame.ceiling = -1
-        return True
+    left = take_stock(market, book, turn) + field.paid[turn] - field.paid[past]
+    spend(field, frame, max(0, frame.left - left), 0)
     bits.clear(sets[GUARDS])
     frame.stage = FILLING
     return True
-
-
-@inlined
-def _prepare(
-    field: Field, market: Market, book: Book, room: Scratch, frame: Any, sets: Array
-) -> None:
-    turn = frame.turn
-    left = take_stock(market, book, turn) + field.paid[turn] - field.paid[turn - 1]
-    give_up(frame, field.paid, max(0, frame.left - left))
-    _set_prices(field.arcs, market, book, room, turn)
-    _set_weights(market, book, turn)
-    set_aside(field.arcs, frame, sets, room)
-    bits.clear(sets[GUARDS])
-    frame.stage = CHOOSING
 
 
 @inlined

@@ -4,23 +4,23 @@ import numpy as np
 
 from costfire.arrays import Ints
 from costfire.game.game import Game
-from costfire.solvers.branch import bits
-from costfire.solvers.branch.layout import Field, Stack, new_stack
 from costfire.solvers.mip.arcs import arcs_from
+from costfire.solvers.worth import Worth
 
 MOST_VERTICES = 2048
+_VALUE_BITS = 61
 
 
 class Region:
     """The vertices that the fire can reach, or the nearest of them. The others count as saved.
 
-    Inside the region, vertices are numbered by their position in `vertices`.
+    Inside the region, vertices are numbered by their position in `vertices`, and their `values`
+    are whole numbers of `unit`.
     """
 
     def __init__(self, game: Game) -> None:
         self.vertices, beside_roots = _nearest(game)
         self.size = size = len(self.vertices)
-        self.outside = game.graph.n - len(game._roots) - size
         position = np.full(game.graph.n, -1, np.int32)
         position[game._roots] = position[game._immune] = -2
         position[self.vertices] = np.arange(size)
@@ -31,13 +31,12 @@ class Region:
         self.exits = np.zeros(size, bool)  # vertices with an arc that leaves the region
         self.exits[tails[heads == -1]] = True
         self.whole = beside_roots <= size and not self.exits.any()
-
-    def field(self, incomes: Ints) -> Field:
-        """With the most defences that each turn pays for, from turn 1."""
-        return Field(bits.packed(self.adjacent), np.concatenate([[0], incomes.cumsum()]))
-
-    def stack(self, field: Field) -> Stack:
-        return new_stack(field, bits.packed(self.front), bits.packed(~self.front))
+        self.worth = Worth(game)
+        # Rounding down, where the digits do not fit, only understates a loss.
+        values, unit = self.worth.in_units(self.vertices)
+        excess = max(0, sum(values).bit_length() - _VALUE_BITS)
+        self.values: Ints = (values >> excess).astype(np.int64)
+        self.unit = unit * 2**excess
 
 
 def _nearest(game: Game) -> tuple[Ints, int]:

@@ -1,10 +1,11 @@
-"""Bounds on how many vertices can stay untouched for one more turn, and for two.
+"""Bounds on how much can stay untouched for one more turn, and for two.
 
 A vertex stays untouched only if all its c neighbours on the front are defended. Each of them
-takes a share of 1/c in it, so k defences keep no more vertices than the k highest loads.
+takes a share of 1/c in its value, so k defences keep no more than the k highest loads.
 
 A vertex whose price is that of w defences has weight w. It counts as w neighbours, and as w
-candidates that share its load, less the w - 1 defences that it wastes.
+candidates that share its load. From the load comes off what those defences could have saved as
+fillers, less the vertex's own value.
 """
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from costfire.arrays import Array
 from costfire.compiled import inlined
 from costfire.solvers.branch import bits
-from costfire.solvers.branch.layout import FRONT, GUARDS, NEXT, UNTOUCHED, WHOLE, Scratch
+from costfire.solvers.branch.layout import FRONT, GUARDS, NEXT, UNTOUCHED, WHOLE, Field, Scratch
 
 # What `weigh` returns, if not the vertex to branch on.
 HOPELESS, NARROWED, TURN_OVER = -1, -2, -3
@@ -20,21 +21,13 @@ HOPELESS, NARROWED, TURN_OVER = -1, -2, -3
 
 @inlined
 def weigh(
-    arcs: Array,
-    weights: Array,
-    sets: Array,
-    room: Scratch,
-    left: int,
-    need: int,
-    income: int,
-    relief: int,
+    field: Field, weights: Array, sets: Array, room: Scratch, turn: int, left: int, need: int
 ) -> int:
     """Draw the consequences of a frame's choices so far.
 
-    `need` vertices must stay untouched through this turn, with `left` more defences. The next
-    turn pays for `income` more, and `relief` fewer must stay untouched through it.
+    A value of `need` must stay untouched through this turn, with `left` more defences.
     """
-    untouched, counts = sets[UNTOUCHED], room.counts
+    arcs, paid, untouched, counts = field.arcs, field.paid, sets[UNTOUCHED], room.counts
     fronts = bits.members(sets[FRONT], room.tails, 0)
     seen = _gather(arcs, weights, untouched, room, 0, fronts, 0)
     at_stake = 0
@@ -42,28 +35,29 @@ def weigh(
         if counts[w] > left:
             bits.flip(untouched, w)
             bits.flip(sets[NEXT], w)
-            counts[w] = 0
+            counts[w] = room.parts[w] = 0
         else:
             room.seen[at_stake] = w
             at_stake += 1
-    seen, spare = at_stake, bits.size(untouched) - need
+    seen, spare = at_stake, bits.total(field.digits, untouched) - need
 
     verdict = HOPELESS
     if spare >= 0 and not _has_idle_guard(arcs, sets):
         verdict = TURN_OVER
     if verdict == TURN_OVER and at_stake:
-        _load(room, weights, fronts, left)
+        stake = _load(field, weights, room, fronts, seen, left)
         choice = _heaviest(room, fronts)
         chosen = _select(room, weights, 0, fronts, 0, left)
-        verdict = _judge(arcs, sets, room, fronts, chosen, left, spare - at_stake, choice)
+        verdict = _judge(arcs, sets, room, fronts, chosen, left, spare - stake, choice)
+        relief = (paid[turn + 2] - paid[turn + 1]) * field.top
         if verdict >= 0 and need > relief:
             tails = bits.members(sets[NEXT], room.tails, fronts)
             seen = _gather(arcs, weights, untouched, room, fronts, tails, seen)
-            most = left + income
-            _load(room, weights, tails, most)
+            most = left + paid[turn + 1] - paid[turn]
+            stake = _load(field, weights, room, tails, seen, most)
             chosen = _select(room, weights, 0, fronts, 0, left)
             chosen = _select(room, weights, fronts, tails, chosen, most)
-            verdict = _judge(arcs, sets, room, fronts, chosen, most, spare + relief - seen, choice)
+            verdict = _judge(arcs, sets, room, fronts, chosen, most, spare + relief - stake, choice)
     for w in room.seen[:seen]:
         counts[w] = 0
     return verdict
@@ -112,16 +106,21 @@ def _has_idle_guard(arcs: Array, sets: Array) -> bool:
 
 
 @inlined
-def _load(room: Scratch, weights: Array, tails: int, most: int) -> None:
+def _load(field: Field, weights: Array, room: Scratch, tails: int, seen: int, most: int) -> int:
+    """Work out the loads of `tails[:tails]`. Returns the value of their untouched neighbours."""
+    stake = 0
+    for w in room.seen[:seen]:
+        count = room.counts[w]
+        room.parts[w] = field.values[w] * room.shares[count if count <= most else np.uint32(0)]
+        stake += field.values[w]
     for position in range(tails):
-        load = 0
+        load, v = 0, room.tails[position]
         for w in room.heads[room.ends[position] : room.ends[position + 1]]:
-            count = room.counts[w]
-            load += room.shares[count if count <= most else np.uint32(0)]
-        weight = weights[room.tails[position]]
-        if load and weight > 1:
-            load = max(0, load + room.shares[weight] - WHOLE)
+            load += room.parts[w]
+        if load:
+            load += field.values[v] * room.shares[np.uint32(weights[v])] - field.top * WHOLE
         room.loads[position] = load
+    return stake
 
 
 @inlined

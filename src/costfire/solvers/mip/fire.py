@@ -7,6 +7,7 @@ import numpy as np
 from costfire.arrays import Ints
 from costfire.game.game import Game
 from costfire.solvers.mip.arcs import passing
+from costfire.solvers.mip.prices import PriceList
 from costfire.solvers.mip.programme import ONE, ZERO, Programme, TooLarge
 
 _MOST_CELLS = 100_000_000  # vertices times turns
@@ -23,23 +24,27 @@ class Spread(NamedTuple):
 class Fire:
     """`burnt[t][v]` is the column that says whether v has burnt by the end of turn t.
 
-    A vertex gets a new column only on a turn on which the fire may reach it. With `exact`,
-    nothing burns without a cause.
+    A vertex gets a new column only on a turn on which the fire may reach it, and ONE where
+    no defence can come in time. With `exact`, nothing burns without a cause.
     """
 
-    def __init__(self, programme: Programme, game: Game, horizon: int, exact: bool) -> None:
+    def __init__(
+        self, programme: Programme, game: Game, prices: PriceList, horizon: int, exact: bool
+    ) -> None:
         n, lifetime = game.graph.n, game._arena.infectious_turns
         self._programme = programme
         self.burnt: list[Ints] = [np.full(n, ZERO, np.int32)]
         self.burnt[0][game._roots] = ONE
         self.spreads: dict[int, Spread] = {}
-        # Once a root has exposed a vertex, it has burnt or is defended, and no later arc matters.
+        # Once a vertex is surely exposed, it has burnt or is defended, and no later arc matters.
         decided = self.burnt[0] == ONE
         decided[game._immune] = True
+        affordable = decided.copy()  # on some turn so far, if the fire were all around
         self.whole_game = False  # whether the fire is certainly over within the horizon
+        cells = n
         for turn in range(1, horizon + 1):
             programme.check()
-            if n * (len(self.spreads) + 1) > _MOST_CELLS:
+            if cells > _MOST_CELLS:
                 raise TooLarge
             lit = self.burnt[-1]
             ended = turn > lifetime and not game._arena.plain
@@ -50,11 +55,21 @@ class Fire:
                 break
             tails, heads = passing(game, infectious, turn)
             tails, heads = tails[~decided[heads]], heads[~decided[heads]]
+            if not affordable.all():
+                affordable |= prices.at(turn, 1, n) <= game._budget
+            exposed = heads[(lit[tails] == ONE) & (spent[tails] == ZERO)]
+            decided[exposed] = True
+            doomed = exposed[~affordable[exposed]]
+            in_doubt = ~np.isin(heads, doomed)
+            tails, heads = tails[in_doubt], heads[in_doubt]
             if len(heads):
                 programme.check(len(heads))
                 self.spreads[turn] = spread = Spread(heads, lit[tails], spent[tails])
                 lit = self._catch(spread, exact)
-                decided[heads[spread.lit == ONE]] = True
+            if len(doomed):
+                lit = lit.copy()
+                lit[doomed] = ONE
+            cells += n * (lit is not self.burnt[-1])
             self.burnt.append(lit)
 
     def _catch(self, spread: Spread, exact: bool) -> Ints:

@@ -16,7 +16,7 @@ from costfire.solvers.mip.highs import Answer, minimise
 from costfire.solvers.mip.model import Model
 from costfire.solvers.mip.prices import objection
 from costfire.solvers.mip.programme import LARGEST_COEFFICIENT, MOST_ENTRIES, TooLarge
-from costfire.solvers.playout import play_out
+from costfire.solvers.playout import is_quick, play_out
 from costfire.solvers.worth import Worth
 
 NAME = "mip"
@@ -82,6 +82,7 @@ class _Round:
         self.base = 0  # what the stages before have proven, in this stage's unit
         self.cutoff = 0  # points above this are of no interest
         self.least = 0
+        self.outcome: Outcome | None = None  # of the last point, if that was played
 
     def solve(self) -> bool:
         """Returns whether a longer horizon is needed."""
@@ -96,8 +97,7 @@ class _Round:
             answer = self._minimise(objective)
             if not answer.complete or answer.point is None or self.attempt.finished:
                 return False
-            outcome = self._offer(answer.point)
-            if not model.foresaw(answer.point, outcome):
+            if self.outcome is None or not model.foresaw(answer.point, self.outcome):
                 return True
             # The next stage carries this one's excess over its minimum.
             # Rounding down hid less than one unit for each vertex of the point just found.
@@ -132,9 +132,11 @@ class _Round:
             if not self.model.defences.refuse_overspending(answer.point):
                 return answer
 
-    def _offer(self, point: Floats) -> Outcome:
-        schedule = self.model.defences.schedule(point)
-        return self.attempt.offer(play_out(self.attempt, schedule), NAME)
+    def _offer(self, point: Floats) -> None:
+        attempt, model = self.attempt, self.model
+        self.outcome = None
+        if is_quick(attempt.game) or model.dies_down(point):
+            self.outcome = attempt.offer(play_out(attempt, model.defences.schedule(point)), NAME)
 
     def _watch(self, bound: float, point: Floats | None) -> bool:
         attempt = self.attempt

@@ -21,12 +21,17 @@ class Model:
         self.programme = programme = Programme(stop)
         self.prices = prices = PriceList(game)
         burns_out = not game._arena.plain and game._arena.infectious_turns < horizon
-        self.fire = Fire(programme, game, horizon, prices.follows_fire or burns_out)
+        self.fire = Fire(programme, game, prices, horizon, prices.follows_fire or burns_out)
         kind = JustInTime if all_alike(game) else Purchases
         self.defences = kind(programme, game, self.fire, prices)
         self.vertices = np.flatnonzero(self.fire.burnt[-1] != self.fire.burnt[0])
         self.burnt = self.fire.burnt[-1][self.vertices]
         programme.require((1, self.burnt), (1, self.defences.defended[self.vertices]), limit=1)
+
+    def dies_down(self, point: Floats) -> bool:
+        """Whether the fire may be out by the horizon."""
+        last_turns = [point[burnt[self.vertices]].sum() for burnt in self.fire.burnt[-2:]]
+        return self.fire.whole_game or bool(last_turns[-1] < last_turns[0] + 0.5)
 
     def foresaw(self, point: Floats, outcome: Outcome) -> bool:
         """Whether all that burnt in the outcome, and was worth something, burns in the point."""

@@ -29,7 +29,7 @@ class Programme:
         self.height = 0
         self.size = 0
         self._upper: list[Array] = [np.array([0.0, 1.0])]
-        self._whole: list[Array] = [np.zeros(2, np.int32)]
+        self._whole: list[Array] = [np.ones(2, np.int32)]
         self._limits: list[Array] = [np.empty(0)]
         self._entries: list[Array] = [np.empty((3, 0), np.int32)]
 

@@ -45,11 +45,10 @@ def solve(
         return True, math.inf, None
     feasible = info.primal_solution_status == highspy.kSolutionStatusFeasible
     point = np.array(highs.getSolution().col_value) if feasible else None
-    integral = bool(arrays["whole"].any())
     if status == kinds.kOptimal:
-        return True, info.mip_dual_bound if integral else info.objective_function_value, point
+        return True, info.mip_dual_bound, point
     cut_short = status in (kinds.kTimeLimit, kinds.kSolutionLimit)
-    return False, info.mip_dual_bound if integral and cut_short else -math.inf, point
+    return False, info.mip_dual_bound if cut_short else -math.inf, point
 
 
 def _serve() -> None:
