@@ -14,9 +14,12 @@ CELL = ["graph", "cost", "budget", "policy"]
 
 
 def test_the_summary_is_what_plain_statistics_give(small, tmp_path, monkeypatch):
+    whole = cf.run_study(**small | {"trials": 20})
     monkeypatch.setattr(summary, "_BLOCK", 100)
     monkeypatch.setattr(table, "_ROWS_AT_ONCE", 100)
     games = cf.run_study(**small | {"trials": 20}, out=tmp_path)
+    assert games.equals(pl.read_parquet(tmp_path / "results.parquet"))
+    assert games.equals(whole)
     rows = pl.read_csv(tmp_path / "summary.csv")
     assert rows.equals(StudyFolder(tmp_path).summary())
     assert len(rows) == 24

@@ -14,7 +14,8 @@ from costfire.errors import CostFireError
 from costfire.studies.keys import read_keys
 from costfire.studies.runner import complete
 from costfire.studies.spec import build_study
-from costfire.studies.store import RESULTS
+
+_MOST_TO_COPY = 500_000  # rows; a larger table stays in parts, which share their memory
 
 
 def run_study(
@@ -70,6 +71,7 @@ def run_study(
     else:
         checked = build_study(read_keys(study) | keys, Path(study).expanduser().parent)
 
+    parts: list[pl.DataFrame] = []
     with tempfile.TemporaryDirectory() if out is None else nullcontext(out) as place:
         folder = Path(place).expanduser()
 
@@ -78,15 +80,12 @@ def run_study(
 
             write_report(folder)
 
-        trouble = complete(
-            checked, folder, jobs, scheduler, progress, write_pages if report else None
-        ).trouble
-        with (folder / RESULTS).open("rb") as file:
-            games = pl.read_parquet(file)
+        pages = write_pages if report else None
+        trouble = complete(checked, folder, jobs, scheduler, progress, pages, parts).trouble
     if trouble.failed == checked.games:
         raise CostFireError(trouble.failures())
     if trouble.failed:
         warnings.warn(trouble.failures(), stacklevel=2)
     if trouble.timed_out:
         warnings.warn(trouble.timeouts(), stacklevel=2)
-    return games
+    return pl.concat(parts, rechunk=checked.games < _MOST_TO_COPY)

@@ -40,8 +40,12 @@ def complete(
     scheduler: Any = None,
     progress: Progress | None = None,
     afterwards: Callable[[], None] | None = None,
+    kept: list[Any] | None = None,
 ) -> Account:
-    """Finish the study in a folder. `afterwards` runs while the folder is still locked."""
+    """Finish the study in a folder.
+
+    `afterwards` runs while the folder is still locked. The results are appended to `kept` in parts.
+    """
     cores = local.core_count() if jobs is None else whole_number(jobs, "jobs", least=1)
     cutter = Cutter(study, check_study(study))
     connection = nullcontext() if scheduler is None else cluster.connected(scheduler)
@@ -68,7 +72,7 @@ def complete(
                 store.mark(finished=False)
             _log.info("Stopped. Stored games are kept, and the same command goes on from there.")
             raise
-        trouble = write_tables(store)
+        trouble = write_tables(store, kept)
         _note_functions(store)
         store.mark(finished=True)
         if afterwards:

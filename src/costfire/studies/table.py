@@ -3,6 +3,7 @@
 import errno
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -66,13 +67,19 @@ class Tables:
     def results(self, numbered_roots: bool) -> Iterator["pl.DataFrame"]:
         study = self._store.study
         step = max(1, _ROWS_AT_ONCE // study.spec.cells)
+        step = min(step, max(spans[-1].stop for spans in self._spans))
+        # The parts share these columns, which would otherwise be most of a loaded table's memory.
+        usual = _usual_columns(study.spec, step)
         for spans in self._spans:
             games = Games(self._store, spans)
             self._summaries.append(summarise(games))
             self.trouble.add(games)
+            length = min(step, len(games.status)) * study.spec.cells
+            graph = _repeated("graph", study.spec.graphs[games.source], length)
             for first in range(0, len(games.status), step):
                 trials = slice(first, min(first + step, len(games.status)))
-                yield _rows(study, games, trials, numbered_roots)
+                rows = _rows(study, games, trials, numbered_roots, usual)
+                yield rows.insert_column(0, graph.head(len(rows)))
 
     def summary(self) -> "pl.DataFrame":
         return summary_of(self._store.study.spec, self._summaries)
@@ -90,7 +97,8 @@ class Tables:
         return True
 
 
-def write_tables(store: Store) -> Trouble:
+def write_tables(store: Store, kept: "list[pl.DataFrame] | None" = None) -> Trouble:
+    """The parts of the results are also appended to `kept`."""
     import polars as pl
     from polars.io.plugins import register_io_source
 
@@ -99,8 +107,10 @@ def write_tables(store: Store) -> Trouble:
     first = next(parts)
 
     def source(*_: Any) -> Iterator[pl.DataFrame]:
-        yield first
-        yield from parts
+        for part in chain([first], parts):
+            if kept is not None:
+                kept.append(part)
+            yield part
 
     with replacing(store.folder / RESULTS) as draft, draft.open("wb") as file:
         try:
@@ -143,7 +153,26 @@ def _cells(spec: Spec) -> "pl.DataFrame":
     )
 
 
-def _rows(study: Study, games: Games, trials: slice, numbered_roots: bool) -> "pl.DataFrame":
+def _repeated(name: str, text: str | None, length: int) -> "pl.Series":
+    import polars as pl
+
+    return pl.Series(name, [text], dtype=pl.String).gather(np.zeros(length, np.uint32))
+
+
+def _usual_columns(spec: Spec, trials: int) -> "pl.DataFrame":
+    """The columns that are the same for any so many trials in which all went well."""
+    cells = _cells(spec)[np.tile(np.arange(spec.cells, dtype=np.uint32), trials)]
+    endings = (
+        _repeated("status", STATUS_NAMES[OK], len(cells)),
+        _repeated("error", None, len(cells)),
+    )
+    return cells.hstack(list(endings))
+
+
+def _rows(
+    study: Study, games: Games, trials: slice, numbered_roots: bool, usual: "pl.DataFrame"
+) -> "pl.DataFrame":
+    """All the columns but the graph's name."""
     import polars as pl
 
     spec, numbers = study.spec, range(trials.start, trials.stop)
@@ -153,7 +182,6 @@ def _rows(study: Study, games: Games, trials: slice, numbered_roots: bool) -> "p
     ]
     shared = pl.DataFrame(
         {
-            "graph": [spec.graphs[games.source]] * len(numbers),
             "trial": np.array(numbers, dtype=np.int64),
             "root": roots,
             "seed": [study.seed(games.source, trial) for trial in numbers],
@@ -176,12 +204,12 @@ def _rows(study: Study, games: Games, trials: slice, numbered_roots: bool) -> "p
     if games.bound is not None:
         score = pl.col("value" if "value" in results else "saved")
         found = found.with_columns(optimal=score >= pl.col("bound"))
-    errors = pl.Series("error", dtype=pl.String).extend_constant(None, len(status))
+    *cells, state, errors = usual.head(len(status)).get_columns()
     if not np.all(status == OK):
         found = found.select(pl.when(pl.Series(status == OK)).then(pl.all()).name.keep())
         start = trials.start * spec.cells
         texts = [games.errors.get(start + at) for at in range(len(status))]
         errors = pl.Series("error", texts, dtype=pl.String)
-    trial, cell = np.divmod(np.arange(len(status), dtype=np.uint32), spec.cells)
-    last = [pl.Series("status", STATUS_NAMES).gather(status), errors]
-    return shared[trial].hstack(_cells(spec)[cell]).hstack(found).hstack(last)
+        state = pl.Series("status", STATUS_NAMES).gather(status)
+    trial = np.arange(len(numbers), dtype=np.uint32).repeat(spec.cells)
+    return shared[trial].hstack([*cells, *found.get_columns(), state, errors])
