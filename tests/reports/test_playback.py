@@ -81,7 +81,9 @@ def test_play_and_pause(plans, play):
 def test_hover_gives_the_label_the_state_and_the_price(plans, play):
     offered = []
     game = plans["random"].game
-    cf.simulate(game, lambda state, prices: offered.append(list(map(int, prices.clip(max=9)))) or [])
+    cf.simulate(
+        game, lambda state, prices: offered.append(list(map(int, prices.clip(max=9)))) or []
+    )
     outcome = plans["threat/cost"]
     page = play(outcome)
     assert tip_of(page, 33)[:3] == ["33", f"Open; price {offered[0][33]} on turn 1", "degree: 17"]

@@ -91,6 +91,12 @@ def test_whom_to_defend_first_by_person_and_by_role(ward):
     assert (nurses[1], nurses[2], nurses[7]) == ("nurse", "3", "2")
 
 
+def test_an_order_that_is_no_better_than_chance_is_called_so(ward, tmp_path):
+    keys = {"policies": ["degree", "random"], "budgets": [1], "trials": 20}
+    assert "This says little" in reported(tmp_path, graphs=["complete:n=6"], **keys)[1]
+    assert "This says little" not in ward[1]
+
+
 def test_a_vertex_row_counts_the_outbreaks(ward):
     _, _, focus, outcomes = ward
     graph = outcomes[0].game.graph
@@ -161,7 +167,7 @@ def test_the_solver_is_a_reference_line_and_no_rival(tmp_path):
     gaps = [(best - other).mean() for other in others]
     assert min(gaps) > 0
     assert f"short of the proven optimum by {min(gaps):.1f} vertices" in answer
-    assert "solve" not in answer
+    assert "solve:" not in answer
     assert (tmp_path / "figures" / "random-tree-n-12-gap.png").exists()
     drawn = cf.plots.budget_curves(tmp_path, Figure().subplots(), measure="gap")
     assert [line.get_ydata()[0] for line in drawn.lines] == pytest.approx([*gaps, 0])

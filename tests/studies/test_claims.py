@@ -108,6 +108,10 @@ def test_the_numbers_behind_a_verdict_are_the_runs():
     assert verdict.average == ("threat-first minus cost-first", pytest.approx(20, abs=0.2))
 
 
+def test_families_that_rank_policies_alike_but_save_unlike_amounts_are_unlike():
+    assert claim("Clustered power-law").verdict(made_up(up(".*", "power"))).word == "does not hold"
+
+
 def test_one_trial_settles_no_claim():
     run = made_up(up("cost/threat"), trials=1)
     verdicts = [each.verdict(run) for each in CLAIMS]

@@ -69,6 +69,12 @@ def test_a_few_trials_settle_nothing_however_large_the_lead(trials):
     assert (found.order, found.tied, found.lead) == ([1, 0], [1, 0], None)
 
 
+def test_huge_values_do_not_overflow():
+    first, second = np.random.default_rng(8).normal(50, 5, (2, 40))
+    huge = difference(first * 1e280, second * 1e280)
+    assert huge.high == pytest.approx(difference(first, second).high * 1e280)
+
+
 def test_one_trial_has_no_interval():
     assert difference(np.array([3.0]), np.array([1.0])) == (2, -math.inf, math.inf, 1)
 

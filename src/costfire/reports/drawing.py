@@ -62,7 +62,7 @@ def draw_edges(axes: Axes, scene: Scene, radii: Floats) -> None:
     width, height = scene.points.max(axis=0)
     axes.set(xlim=(-margin, width + margin), ylim=(height + margin, -margin), aspect="equal")
     axes.set_axis_off()
-    alpha = float(np.clip(6 / max(len(scene.edges), 1) ** 0.5, 0.1, 0.45))
+    alpha = scene.edge_opacity
     _draw_links(axes, scene, scene.edges, radii, MUTED, alpha, 0.6, heads=scene.graph.directed)
 
 

@@ -1,5 +1,6 @@
 """Where to draw each vertex: distances on the page follow distances in the graph."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -100,4 +101,4 @@ def _spread(points: Floats) -> Floats:
 
 def vertex_radius(n: int) -> float:
     """How large to draw each of n vertices, as a share of the drawing's longer side."""
-    return min(0.026, 0.15 / n**0.5)  # type: ignore[no-any-return]
+    return min(0.026, 0.15 / math.sqrt(n))

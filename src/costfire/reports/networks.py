@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator, StrMethodFormatter
+from matplotlib.ticker import EngFormatter, MaxNLocator
 
 from costfire.graphs.graph import Graph
 from costfire.graphs.interchange import as_graph
@@ -41,14 +41,14 @@ def degree_rank(graph: Any, axes: Axes | None = None) -> Axes:
     degrees = np.sort(graph.degrees)[::-1]
     if graph.n <= _MOST_LINEAR:
         ranks, marker = np.arange(graph.n), "o" if graph.n <= 150 else ""
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     else:
         changes = np.flatnonzero(np.diff(degrees))
         ranks, marker = np.unique(np.r_[0, changes, changes + 1, graph.n - 1]), ""
         axes.set_xscale("log")
-        axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+        axes.xaxis.set_major_formatter(EngFormatter(sep="", usetex=False, useMathText=False))
     axes.plot(ranks + 1, degrees[ranks], color=style.DEFENCE, marker=marker, markersize=3.5)
-    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.yaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     axes.set(xlabel="Rank", ylabel="Out-degree" if graph.directed else "Degree")
     axes.set_ylim(0, 1.05 * max(degrees[0], 1))
     return axes

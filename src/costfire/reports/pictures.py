@@ -8,7 +8,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
-from PIL import Image
 
 from costfire.checks import whole_number
 from costfire.files import replacing
@@ -73,16 +72,10 @@ def picture(plans: Plans, ending: str, headed: bool = True) -> bytes:
         if ending != "gif":
             return style.encoded(_sheet(named, scene, None, headed), ending)
         turns = timeline.frame_turns(list(named.values()), scene, _MOST_FRAMES).tolist()
-        last = style.pixels(_sheet(named, scene, turns[-1], headed)).quantize(128)
-        frames = [
-            style.pixels(_sheet(named, scene, turn, headed)).quantize(
-                palette=last, dither=Image.Dither.NONE
-            )
-            for turn in turns[:-1]
-        ]
-    first, *rest = *frames, last
+        sheets = (_sheet(named, scene, turn, headed) for turn in turns)
+        first, *rest = (style.pixels(sheet).quantize(128) for sheet in sheets)
     content, pause = io.BytesIO(), 900 if len(turns) < 15 else 300
-    durations = [pause] * len(frames) + [3000]
+    durations = [pause] * len(rest) + [3000]
     first.save(content, "gif", save_all=True, append_images=rest, duration=durations, loop=0)
     return content.getvalue()
 

@@ -60,6 +60,7 @@ def playback(plans: Plans) -> str:
         ],
         "points": (scene.points * _CANVAS).round(1).tolist(),
         "radius": scene.radius * _CANVAS,
+        "opacity": scene.edge_opacity,
         "edges": scene.edges.tolist(),
         "plans": [_plan_data(outcome, scene, turns) for outcome in outcomes],
     }

@@ -33,6 +33,12 @@ class Scene:
     def radius(self) -> float:
         return vertex_radius(len(self.vertices))
 
+    @property
+    def edge_opacity(self) -> float:
+        """Fainter where more edges cross."""
+        crowding = max(len(self.edges) / len(self.vertices), 1)
+        return float(np.clip(0.8 / crowding**0.85, 0.08, 0.5))
+
     def radii(self, sizes: Floats | Ints | None) -> Floats:
         """Larger for a larger size, given one for each vertex of the graph."""
         if sizes is None or np.ptp(drawn := sizes[self.vertices]) == 0:
@@ -65,7 +71,7 @@ def outbreak_scene(outcomes: Sequence[Outcome]) -> Scene:
     defended = _earliest([outcome.defended_at for outcome in outcomes], 1)[: MOST_VERTICES // 3]
     burnt = _earliest([outcome.burnt_at for outcome in outcomes], 0)
     burnt = burnt[~np.isin(burnt, defended)][: MOST_VERTICES - len(defended)]
-    chosen = _grown(graph, np.concatenate([defended, burnt]))
+    chosen = _grown(graph, np.concatenate([burnt, defended]))
     return _scene(graph, chosen, "the first to burn or be defended, and those around them")
 
 

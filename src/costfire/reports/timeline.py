@@ -22,7 +22,7 @@ def frame_turns(outcomes: Sequence[Outcome], scene: Scene, most: int) -> Ints:
         return np.arange(last + 1)
     times = [when[scene.vertices] for o in outcomes for when in (o.burnt_at, o.defended_at)]
     eventful = np.unique(np.concatenate([[0, last], *times]).clip(min=0))
-    return eventful[np.unique(np.linspace(0, len(eventful) - 1, most).round().astype(int))]
+    return np.unique(eventful[np.linspace(0, len(eventful) - 1, most).round().astype(int)])
 
 
 def running_count(times: Ints, turns: Ints, first: int = 0) -> Ints:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from costfire.game.game import Game
@@ -66,6 +66,7 @@ def listed(items: Sequence[Any], most: int = 6) -> str:
     >>> listed("abc"), listed("abcd", 2)
     ('a, b and c', 'a, b and 2 more')
     """
+    most += len(items) == most + 1  # "1 more" would be no shorter than its name
     names = [shown(item, 60) for item in items[:most]]
     if len(items) > most:
         names.append(f"{len(items) - most:,} more")
@@ -75,18 +76,20 @@ def listed(items: Sequence[Any], most: int = 6) -> str:
 def settings(game: Game) -> list[str]:
     start = f"Fire starts at {listed(game.roots, 3)}"
     prices = [f"budget {game.budget:,} a turn", f"cost {shown(game.cost, 60)}", f"seed {game.seed}"]
-    return [start, *prices, *outbreak_settings(game)]
+    options = vars(game._contagion) | {"immune": game.immune, "values": game.values}
+    return [start, *prices, *["directed edges"] * game.graph.directed, *outbreak_settings(options)]
 
 
-def outbreak_settings(game: Game) -> list[str]:
-    """Whatever sets the game apart from the paper's."""
-    weight = " for each unit of weight" if game.weighted else ""
+def outbreak_settings(options: Mapping[str, Any]) -> list[str]:
+    """Whatever sets a game apart from the paper's, given arguments of `Game`."""
+    chance, immune = options.get("transmission", 1), options.get("immune", ())
+    turns, length = options.get("infectious_turns") or 0, options.get("turn_length") or 0
+    weight = " for each unit of weight" if options.get("weighted") else ""
     phrases = {
-        "directed edges": game.graph.directed,
-        f"{len(game.immune):,} immune": game.immune,
-        "vertices differ in value": game.values is not None,
-        f"transmission {game.transmission:g}{weight}": game.transmission < 1,
-        f"infectious for {counted(game.infectious_turns or 0, 'turn')}": game.infectious_turns,
-        f"timed contacts in turns of {game.turn_length or 0:g}": game.turn_length,
+        f"{len(immune):,} immune": immune,
+        "vertices differ in value": options.get("values") is not None,
+        f"transmission {chance:g}{weight}": chance < 1,
+        f"infectious for {counted(turns, 'turn')}": turns,
+        f"timed contacts in turns of {length:,.10g}": length,
     }
     return [phrase for phrase, applies in phrases.items() if applies]

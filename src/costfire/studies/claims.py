@@ -158,15 +158,25 @@ def _leads_random_by_more(policy: str, family: str, there: str) -> Test:
 
 
 def _like_barabasi_albert(setting: _Setting) -> Finding:
-    """Graphs of two families share no outbreak, so one m alone would leave too much to chance."""
+    """The families share no outbreak, so chance blurs how much is saved on each.
+
+    The policies' standing within a trial is far less blurred, so that decides, unless the
+    amounts are clearly unlike.
+    """
     families = _family(setting, "powerlaw-cluster"), _family(setting, "barabasi-albert")
     if not (shared := sorted(families[0].keys() & families[1].keys())):
         raise _Missing
-    findings = []
-    for name, group in _KINDS.items():
-        scores = (np.mean([each[m].score(*group) for m in shared], axis=0) for each in families)
-        findings.append(setting.judge(alike, f"{name} here minus on Barabási-Albert", *scores))
-    return all_of(findings)
+
+    def scores(group: Sequence[str]) -> Floats:
+        return np.array([np.mean([f[m].score(*group) for m in shared], axis=0) for f in families])
+
+    ten, there = scores(PAPER_POLICIES), "here minus on Barabási-Albert"
+    amount = setting.judge(alike, f"the ten policies {there}", *ten)
+    standings = [
+        setting.judge(alike, f"the lead of {name} over the ten, {there}", *(scores(group) - ten))
+        for name, group in _KINDS.items()
+    ]
+    return amount if amount.agrees is False else all_of(standings)
 
 
 def _jumps_at_degree(setting: _Setting) -> Finding:
@@ -258,9 +268,10 @@ CLAIMS = (
     Claim("Barabási-Albert: cost-first policies do best under random costs",
           _COST_LEADS, _leads(_COST_FIRST), "barabasi-albert", ["random"]),
     Claim("Clustered power-law graphs behave like Barabási-Albert graphs",
-          "Averaged over the m that both have, the degree-first, threat-first and cost-first "
-          "policies are each alike on the two families.", _like_barabasi_albert,
-          "powerlaw-cluster", pairs=3, whole="Clustered power law"),
+          "Averaged over the m that both have, the leads of the degree-first, threat-first and "
+          "cost-first policies over the mean of the ten are each alike on the two families, and "
+          "that mean is not clearly unlike.", _like_barabasi_albert,
+          "powerlaw-cluster", pairs=4, whole="Clustered power law"),
     Claim("Watts-Strogatz: threat does better than on the earlier families",
           "Its lead over random beats its mean lead on the clustered power-law graphs.",
           _leads_random_by_more("threat", "powerlaw-cluster", "clustered power-law graphs"),

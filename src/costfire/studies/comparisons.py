@@ -67,7 +67,8 @@ def difference(first: Floats, second: Floats, comparisons: int = 1) -> Differenc
     mean = float(gaps.sum() / pairs) if pairs else math.nan
     if pairs < 2:
         return Difference(mean, -math.inf, math.inf, pairs)
-    error = math.sqrt((gaps - mean) @ (gaps - mean) / (pairs - 1) / pairs)
+    spread = float(np.hypot.reduce(gaps - mean))  # squares of large values would overflow
+    error = spread / math.sqrt(pairs * (pairs - 1))
     reach = _critical_value(pairs - 1, comparisons) * error
     low, high = mean - reach, mean + reach
     if np.count_nonzero(gaps) < fewest_trials(comparisons):

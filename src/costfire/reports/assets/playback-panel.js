@@ -18,11 +18,10 @@ class Panel {
   }
 
   drawNetwork(svg) {
-    const { points, radius, edges, directed, tags } = this.data;
+    const { points, radius, edges, opacity, directed, tags } = this.data;
     const margin = 3 * radius;
     const extent = (axis) => Math.max(...points.map((point) => point[axis])) + 2 * margin;
     svg.setAttribute("viewBox", [-margin, -margin, extent(0), extent(1)].join(" "));
-    const opacity = Math.min(0.45, Math.max(0.1, 6 / Math.sqrt(edges.length)));
     addShape(svg, "path", { class: "edges", opacity, d: this.path(edges, directed) });
     this.contacts = addShape(svg, "path", { class: "contacts" });
     this.passed = addShape(svg, "path", { class: "passed", "stroke-width": 1 + radius / 12 });
@@ -55,14 +54,14 @@ class Panel {
     const { turns, plans } = this.data;
     const cases = (plan) => plan.burnt.map((sum, frame) => sum - (plan.burnt[frame - 1] ?? 0));
     const scale = 62 / Math.max(...plans.flatMap(cases)), step = 400 / turns.length;
-    const mine = cases(this.plan);
+    const mine = cases(this.plan), width = Math.min(0.9 * step, 44);
     addShape(svg, "text", { y: 12 }, `New cases by turn (peak ${grouped(Math.max(...mine))})`);
     addShape(svg, "text", { y: 98 }, "start");
     addShape(svg, "text", { x: 400, y: 98, "text-anchor": "end" }, `turn ${grouped(turns.at(-1))}`);
     addShape(svg, "rect", { y: 82, width: 400, height: 1 });
     this.bars = mine.map((count, frame) => {
       const height = count && Math.max(1, count * scale);
-      return addShape(svg, "rect", { x: frame * step, y: 82 - height, width: 0.9 * step, height });
+      return addShape(svg, "rect", { x: (frame + 0.5) * step - width / 2, y: 82 - height, width, height });
     });
   }
 

@@ -8,6 +8,7 @@ from costfire.reports.study.units import Unit
 from costfire.reports.words import counted, listed, number, percent, shown
 
 NO_RESULT = "No game gave a result."
+HINDSIGHT = " The solver sees any random draws in advance."
 
 Setting = tuple[str | None, int | None]  # a cost and a budget; None for all there are
 
@@ -97,14 +98,14 @@ def shortfall(ranking: Ranking | None, unit: Unit) -> str:
     """The leader's gap to the reference line."""
     if ranking is None or math.isnan((leader := ranking.leader).gap):
         return ""
-    name, gap = shown(leader.policy, 60), unit.margin(number(abs(leader.gap)))
+    name, gap = shown(leader.policy, 60), unit.margin(unit.amount(abs(leader.gap)).rstrip("%"))
     if leader.gap_bound <= 1e-9 * unit.whole:
         return f"{name} is optimal in every game, as the solver proves."
     if math.isclose(leader.gap, leader.gap_bound, abs_tol=1e-9 * unit.whole):
-        return f"On average {name} falls short of the proven optimum by {gap}."
+        return f"On average {name} falls short of the proven optimum by {gap}.{HINDSIGHT}"
     return (
         f"On average {name} {'falls short of' if leader.gap >= 0 else 'beats'} the solver's plan "
-        f"by {gap}; it is within {number(leader.gap_bound)} of the optimum."
+        f"by {gap}; it is within {number(leader.gap_bound)} of the optimum.{HINDSIGHT}"
     )
 
 

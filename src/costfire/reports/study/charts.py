@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from costfire.arrays import Floats
+from costfire.reports.study.answer import HINDSIGHT
 from costfire.reports.study.lines import BOUND, Line, policy_lines
 from costfire.reports.study.scores import Scores
 from costfire.reports.words import number, shown
@@ -142,6 +143,7 @@ def _measured(
         return "Outbreaks contained early (%)", CONTAINED, 100 * columns["contained"], None
     target = "optimum" if _all_proven(scores) else "solver's plan"
     note = f"How much less each policy saves than the {target}, with a paired 95% band."
+    note += HINDSIGHT
     return f"Mean gap to the {target}", note, columns["gap"], _gap_band(scores, costs)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from costfire.reports.study.scores import Scores
 from costfire.reports.words import listed, number, shown
+from costfire.studies.comparisons import mean_of_finished
 
 _USUAL_SHARES = (0.9, 0.75, 0.5, 0.25, 0.1)
 
@@ -40,7 +41,8 @@ class LeastBudgets:
         aim = f"{number(100 * self.share)}% of the {scores.unit.noun} on average"
         if len(scores.spec.costs) > 1:
             aim += f" under {shown(scores.spec.costs[cost], 60)}"
-        rivals = [scores.spec.policies[policy] for policy in scores.rivals]
+        means = np.nan_to_num(mean_of_finished(scores.columns["mean"][cost], axis=0))
+        rivals = [scores.spec.policies[p] for p in sorted(scores.rivals, key=lambda p: -means[p])]
         needs = {name: least for name in rivals if (least := self.least(name, cost))}
         if not needs:
             return f"No policy saves {aim} at any budget tried."

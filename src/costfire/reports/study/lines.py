@@ -39,7 +39,7 @@ _USUAL_LOOKS = {"random": 0, "degree": 1, "threat": 2, "cost": 3, "low-degree": 
 _USUAL_DASHES = {"": 0, "threat": 1, "degree": 2, "cost": 3}
 
 BOUND = Line("bound on the optimum", INK, 0, 0, (1, 2), 1.2)
-UNCHECKED = Line("no defence", INK, 0, 0, (3, 2))
+UNCHECKED = Line("no defence", "#7b3294", 0, 0, (3, 2))
 
 
 def policy_lines(policies: Sequence[str], reference: str | None) -> dict[str, Line]:

@@ -68,7 +68,7 @@ class Focus:
     ranking: Ranking
     played: dict[str, Outbreaks]
     unchecked: Outbreaks
-    worth: list[Ints]
+    worth: Sequence[Ints]
     typical: Outcome
 
 
@@ -139,7 +139,7 @@ def curve_chart(focus: Focus, policies: Sequence[str], reference: str | None) ->
         f"Lines are means over {count}; each band holds the middle 90% of them.",
         "Turn",
         tuple(f"{step * width:,}" for step in range(steps)),
-        (*(looks[name] for name in focus.played), UNCHECKED),
+        (*(looks[name]._replace(width=2.2) for name in focus.played), UNCHECKED),
         (
             panel("New cases", f"New cases {span}", new),
             panel("Cases so far", "Burnt so far", [each.cumsum(axis=1) for each in new]),

@@ -81,7 +81,12 @@ class Priorities:
         ]
         count = counted(focus.unchecked.count, "outbreak")
         sentences = [f"Most often worth defending, in {count} under {setting}: {listed(names)}."]
-        return sentences + [self._group_advice(groups) for groups in self.groupings[:1]]
+        sentences += [self._group_advice(groups) for groups in self.groupings[:1]]
+        ranking = focus.ranking
+        if "random" in ranking.tied or (ranking.places[1:] and not ranking.chaser):
+            rival = "defending at random" if "random" in ranking.tied else "another"
+            sentences.append(f"This says little, since no policy here clearly beats {rival}.")
+        return sentences
 
     def _group_advice(self, groups: Groups) -> str:
         """The groups in tiers: a new one starts where a group is clearly below the last tier's."""
@@ -109,7 +114,8 @@ class Priorities:
         for at in np.argsort(-counts, kind="stable")[:_MOST_ROUTES]:
             source, target = self.graph.labels_of(list(divmod(int(routes[at]), self.graph.n)))
             both = np.array([counts[at], np.count_nonzero(defended == routes[at])])
-            rows.append((str(source), str(target), *(both / focus.unchecked.count).tolist()))
+            alone, checked = (both / focus.unchecked.count).tolist()
+            rows.append((str(source), str(target), alone, checked))
         return rows
 
     def flow(self, groups: Groups) -> Flow:

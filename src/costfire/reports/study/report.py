@@ -15,12 +15,11 @@ from costfire.reports.study.rankings import Ranking, Tally, merged, ranked
 from costfire.reports.study.scores import MOST_BUDGETS, MOST_COSTS, Scores
 from costfire.reports.study.sections import MOST_FOCUSES, Section, SectionMaker
 from costfire.reports.study.units import Unit, with_interval
-from costfire.reports.words import counted, listed, shown
+from costfire.reports.words import counted, listed, outbreak_settings, shown
 from costfire.studies import claims, verdicts
 from costfire.studies.comparisons import pair_count
 from costfire.studies.folder import StudyFolder
 from costfire.studies.paper_graphs import paper_graph
-from costfire.studies.study import Spec
 from costfire.studies.summary import CONTAINED
 
 _MOST_CLOSE_UPS = 8
@@ -84,7 +83,7 @@ class Report:
         """The answer for a terminal."""
         headline, *rest = self.sentences()
         lines = [f"{self._scope()}:", headline, *rest]
-        if 1 < len(self.by_cost) <= _MOST_COST_LINES and self.overall:
+        if 1 < len(self.by_cost) <= _MOST_COST_LINES and self.overall and not self.overall.too_few:
             lines.append("By cost:")
             for cost, ranking in zip(self.spec.costs, self.by_cost, strict=True):
                 lines.append(f"  {shown(cost, 60)}: {answer.headline(ranking, self.unit)}")
@@ -168,7 +167,7 @@ class Report:
             found.append(f"fire starts at {listed(spec.roots, 3)}")
         elif spec.random_roots:
             found.append(counted(spec.random_roots, "random root"))
-        return found + _option_phrases(spec)
+        return found + outbreak_settings(spec.options)
 
     def _notices(self) -> list[str]:
         spec, notices = self.spec, []
@@ -192,22 +191,6 @@ class Report:
         if self.folder.kind != "reproduce" and len(spec.costs) > MOST_FOCUSES:
             notices.append(f"Epidemic curves are for the first {MOST_FOCUSES} costs.")
         return notices
-
-
-def _option_phrases(spec: Spec) -> list[str]:
-    options, phrases = spec.options, []
-    if "immune" in options:
-        phrases.append(f"{len(options['immune']):,} immune")
-    if isinstance(values := options.get("values"), str | dict):
-        phrases.append(f"values from {shown(values, 40)}" if isinstance(values, str) else "values")
-    if "transmission" in options:
-        weight = " for each unit of weight" * ("weighted" in options)
-        phrases.append(f"transmission {options['transmission']:g}{weight}")
-    if "infectious_turns" in options:
-        phrases.append(f"infectious for {counted(options['infectious_turns'], 'turn')}")
-    if "turn_length" in options:
-        phrases.append(f"timed contacts in turns of {options['turn_length']:,.10g}")
-    return phrases
 
 
 def _interval_scale(ranking: Ranking | None) -> Any:

@@ -1,5 +1,6 @@
 """One graph's results as arrays."""
 
+import warnings
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -45,7 +46,7 @@ class Scores:
         def by_trial(name: str) -> Floats:
             try:
                 column = folder.results(graph).select(pl.col(name).cast(pl.Float64)).collect()
-                numbers = column.to_series().to_numpy().reshape(-1, *spec.shape)
+                numbers: Floats = column.to_series().to_numpy().reshape(-1, *spec.shape)
             except (pl.exceptions.PolarsError, ValueError):
                 numbers = np.empty(0)
             if not len(numbers) or len(numbers) % spec.trials:
@@ -65,7 +66,8 @@ class Scores:
             unit = Unit(_whole_value(folder, graph, games.shape[-1]), valued=True)
         if spec.reference:
             bounds = by_trial("bound")[:, :, spec.policies.index(spec.reference)]
-            columns["median_bound"] = np.ma.median(np.ma.masked_invalid(bounds), -1).filled(np.nan)
+            with warnings.catch_warnings(action="ignore"):  # about cells with no result
+                columns["median_bound"] = np.nanmedian(bounds, axis=-1)
         return Scores(spec, graph, sorted(spec.budgets), games, columns, unit)
 
     @cached_property

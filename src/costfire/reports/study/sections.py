@@ -164,8 +164,6 @@ class SectionMaker:
             "budget": focus.budget,
             "policy": focus.policy,
             "count": focus.unchecked.count,
-            "decisive": focus.ranking.chaser is not None and focus.policy != "random",
-            "rivals": len(focus.ranking.places) - 1,
             "curve": gallery.chart(name, chart, self.section.title, setting, is_first),
             "picture": None,
             "advice": [],
