@@ -9,9 +9,9 @@ from costfire.errors import NotApplicable
 from costfire.solvers import branch, mip
 from costfire.solvers.attempt import Attempt
 
-_FIRST_ROUND = 1.0, 0.05  # at most: in seconds, and as a share of the time
+_FIRST_ROUND = 1.0, 0.1  # at most: in seconds, and as a share of the time
 _BEHIND = 0.25  # of a round, for a prover whose bound is not the best
-_TRIAL = 0.1  # of the time, before an impatient run may give up
+_TRIAL = 1.0, 0.1  # at least, before an impatient run may give up: as `_FIRST_ROUND`
 _EASIER = 3.0, 0.1  # at most, for the bound from the easier game: as `_FIRST_ROUND`
 
 
@@ -58,7 +58,7 @@ def run(
         if not provers or attempt.finished:
             return
         spent = attempt.elapsed - began
-        if spent > _TRIAL * total:
+        if spent > max(_TRIAL[0], _TRIAL[1] * total):
             # Each doubling of the time lowers the bound by about as much as the last one.
             hope = (before - attempt.bound) * math.log2(total / spent)
             if attempt.bound - attempt.value > hope and not patient():

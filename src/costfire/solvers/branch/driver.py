@@ -90,11 +90,17 @@ class Search:
 
     def _lower_bound(self, goal: int) -> None:
         running = self._side_goal > max(goal, self._undecided)
+        # Long strides while they are cheap, for each refutation starts afresh. One that takes most
+        # of the side's time so far was too long.
         if running and self._stint(self._side, self._side_goal) == PAUSED:
             self._side_stints += 1
-            return
-        # Long strides while they are cheap: each refutation starts afresh.
-        stride = self._stride * 2 if self._side_stints < 2 else self._stride // 2
+            if self._stride == 1 or self._side_stints <= 4 + self._stints // 4:
+                return
+            stride = self._stride // 4
+        elif self._side_stints <= 1 + self._stints // 32:
+            stride = self._stride * 2
+        else:
+            stride = self._stride
         self._stride = max(1, min(stride, (self._grains_above(goal) + 3) // 4))
         self._side, self._side_stints = self._tree.start(), 0
         self._side_goal = self._bound + 1 - self._stride * self._tree.grain
