@@ -53,8 +53,9 @@ def split_in_bulk(body: bytes, separator: str, line: int, width: int) -> Table |
         if b'"' in body and len(spaced) != len(body):
             return None
         body = spaced
-    if b'\\"' in body:
-        return None
+    inner = b"[^%b\n]" % re.escape(separator.encode())
+    if b'\\"' in body or (b'"' in body and re.search(b'"(?<=%b")%b' % (inner, inner), body)):
+        return None  # Polars drops quotes from the middle of a cell
     names = [str(column) for column in range(width)]
     try:
         frame = pl.read_csv(

@@ -54,7 +54,8 @@ def tabulate(
         names = [""] * _has_row_names(names, head[first:], grid.has_quotes) + names
         width = len(names)
     width = max(width, *map(len, head[first:])) if loose else width
-    least = min(width, 2) if loose or names else _usual_width(list(map(_trimmed, head[first:])))
+    filled = 0 if loose or names else _usual_width(list(map(_trimmed, head[first:])))
+    least = max(min(width, 2), filled)
     table = grid.body(first, margin + width, margin + least, loose)
     table.names = names and [""] * margin + names + [""] * (width - len(names))
     return _without_repeats(_without_empty_columns(table), notes)

@@ -62,6 +62,8 @@ def split_table(
     body: bytes, separator: str, line: int, width: int, least: int, spill: bool, cure: str
 ) -> Table:
     """`body` starts at `line`. Rows need `least` cells; `spill` lets them run past `width`."""
+    if body.startswith(b"\n"):
+        line, body = line + len(body) - len(rest := body.lstrip(b"\n")), rest
     table = _integers(body, separator, line, width)
     if table is None and len(body) > BULK_BYTES:
         from costfire.graphs.formats.bulk import split_in_bulk
@@ -87,7 +89,8 @@ def _integers(body: bytes, separator: str, line: int, width: int) -> Table | Non
         return None
     for _ in range(2):
         between = body.translate(None, b"0123456789")
-        digits, between = len(body) - len(between), between.rstrip(b"\n") + b"\n"
+        digits, ending = len(body) - len(between), body[-100:]
+        between = between.removesuffix(ending[len(ending.rstrip(b"\n")) :]) + b"\n"
         rows = len(between) // width
         if between == (mark * (width - 1) + b"\n") * rows:
             break

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import UTC, date, datetime, timedelta
 from numbers import Real
 from typing import Any
@@ -53,7 +54,9 @@ def read_dates(texts: Sequence[str], date_format: str | None = None) -> Floats:
     if date_format:
         readings = [[_formatted(texts[position], date_format) for position in filled]]
     else:
-        readings = [[_seconds(texts[p], day_first) for p in filled] for day_first in (True, False)]
+        is_year_first = all(texts[position][:4].isdigit() for position in filled)
+        orders = [True] if is_year_first else [True, False]
+        readings = [[_seconds(texts[p], day_first) for p in filled] for day_first in orders]
     whole = [reading for reading in readings if None not in reading]
     if not whole:
         wanted = f"the --date-format {date_format}" if date_format else "the other dates"
@@ -114,6 +117,9 @@ def _formatted(text: str, date_format: str) -> float | None:
 
 
 def _seconds(text: str, day_first: bool) -> float | None:
+    if text[4:8:3] == "--":
+        with suppress(ValueError):
+            return _timestamp(datetime.fromisoformat(text))
     if not (found := _DATE.fullmatch(text := text.lower())):
         return _since_midnight(text)
     first, mark, second, third, clock = found.groups()
