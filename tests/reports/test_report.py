@@ -2,7 +2,9 @@
 
 import html
 import re
+import runpy
 import shutil
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -194,14 +196,14 @@ def test_failed_games_are_named_and_not_ranked(tmp_path):
     assert "2 games failed, under broken" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
-def test_the_command_writes_each_format_for_a_chosen_share_and_budget(ward, command, tmp_path):
+def test_the_command_writes_each_format(ward, command, tmp_path):
     folder = shutil.copytree(ward[0], tmp_path / "copy")
     status, printed, _ = command("report", folder, "--figures", "svg,pdf", "--budget", 2)
     assert (status, printed.startswith(ward[1])) == (0, True)
     for name in ("ward", "ward-curve", "ward-network", "ward-outbreak"):
         assert (folder / "figures" / f"{name}.pdf").read_bytes().startswith(b"%PDF")
         assert b"<svg" in (folder / "figures" / f"{name}.svg").read_bytes()
-    # The same study gives the same page, but for the names of its figures' files.
+    # The same study gives the same page.
     assert command("report", folder)[0] == 0
     assert (folder / "report.html").read_bytes() == (ward[0] / "report.html").read_bytes()
 
@@ -227,3 +229,22 @@ def test_a_folder_with_no_study_or_a_cut_table_is_refused(karate, command, tmp_p
     karate[1].head(32).write_parquet(folder / "results.parquet")
     status, _, notes = command("report", folder)
     assert (status, "results.parquet" in notes) == (2, True)
+
+
+def test_from_a_timed_file_with_roles_to_whom_to_vaccinate(command, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    runpy.run_path(
+        str(Path(__file__).parents[2] / "examples" / "make_ward.py"), run_name="__main__"
+    )
+    prices = {"NUR": 1, "MED": 2, "ADM": 1, "PAT": 3}
+    cost = "column:name=role," + ",".join(f"{role}={price}" for role, price in prices.items())
+    options = "--turn-length 21600 --transmission 0.3 --budget 3-4 --share 70 --jobs 1 --out ward"
+    status, printed, _ = command("compare", "ward.txt", "--cost", cost, *options.split())
+    assert status == 0
+    assert "saves 70% of the vertices" in printed
+    assert re.search(r"By role, for the average member: NUR .*; then .*PAT", printed)
+    roles = table(tmp_path / "ward", "By role, for the average member</h4>")[1:]
+    assert {row[1]: int(row[7]) for row in roles} == prices
+    graph = cf.read_graph("ward.txt")
+    for row in table(tmp_path / "ward", "By vertex</h4>")[1:]:
+        assert graph.attributes["role"][graph.index(int(row[1]))] == row[2]

@@ -10,6 +10,7 @@ from typer import Option
 
 from costfire.cli.console import note
 from costfire.errors import CostFireError
+from costfire.files import check_outputs
 
 if TYPE_CHECKING:
     from costfire.game.game import Game
@@ -40,7 +41,7 @@ class PictureOptions:
         for path, endings in ((self.page, PAGE), (self.picture, PICTURE), (self.csv, TABLE)):
             if path is not None:
                 checked_ending(path, endings)
-                _check_writable(path)
+        check_outputs([self.page, self.picture, self.csv], [self.beside])
         if self.beside is None:
             return
         if self.page is None and self.picture is None:
@@ -101,13 +102,3 @@ class PictureOptions:
             if os.path.isfile(text):
                 return verify(text)
         return None
-
-
-def _check_writable(path: Path) -> None:
-    if path.is_dir():
-        raise CostFireError(f"cannot write {path}: it is a folder; name a file")
-    folder = next(parent for parent in path.resolve().parents if parent.exists())
-    if not folder.is_dir():
-        raise CostFireError(f"cannot write {path}: {folder} is not a folder")
-    if not os.access(folder, os.W_OK):
-        raise CostFireError(f"cannot write {path}: no permission to write in {folder}")
