@@ -1,6 +1,7 @@
 """The greedy policies, whose best plan the search starts from."""
 
 import math
+from contextlib import suppress
 
 from costfire.game.game import Game
 from costfire.game.match import OutOfTime
@@ -8,24 +9,23 @@ from costfire.policies.greedy import PAPER_POLICIES, Greedy
 from costfire.solvers.attempt import Attempt
 from costfire.solvers.finish import offer_first_plan
 
-_SHARE = 0.2  # of the time, or else
-_LEAST_SECONDS = 1.0  # if that is more
+_SHARE = 0.05  # of the time, or else
+_LEAST_SECONDS = 0.5  # if that is more
 
 
 def play_greedy(attempt: Attempt, method: str, *, hurried: bool) -> None:
     """Offer each policy's plan. In a hurry, leave out those that a huge graph makes too slow."""
     offer_first_plan(attempt, method)
     seconds = max(_LEAST_SECONDS, _SHARE * attempt.seconds_left) if hurried else math.inf
-    share = attempt.within(seconds)
-    for policy in _policies(attempt.game)[1:]:
-        if attempt.settled:
+    share, policies = attempt.within(seconds), _policies(attempt.game)[1:]
+    for played, policy in enumerate(policies):
+        if share.finished:
             return
-        trial = share.trial()
-        try:
+        # A policy that contains the fire early needs little time, however slow its turns are.
+        trial = share.within(2 * share.seconds_left / (len(policies) - played)).trial()
+        with suppress(OutOfTime):
             policy.play(trial)
-        except OutOfTime:
-            return
-        attempt.offer(trial.outcome(), method)
+            attempt.offer(trial.outcome(), method)
 
 
 def _policies(game: Game) -> list[Greedy]:

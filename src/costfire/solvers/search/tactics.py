@@ -6,6 +6,7 @@ import numpy as np
 
 from costfire.game.game import Game
 from costfire.solvers.search.beams import Beams, Opening
+from costfire.solvers.search.cuts import Cuts
 from costfire.solvers.search.funds import Funds
 from costfire.solvers.search.playouts import Playouts
 from costfire.solvers.search.region import Region
@@ -14,6 +15,7 @@ from costfire.solvers.search.tempers import COLD, HOT, Temper
 from costfire.solvers.search.walls import Wall
 
 _NOTHING = np.empty(0, np.int64)
+_TOO_SMALL_TO_CUT = 200
 _SHORT_GAME = 24  # turns; in longer ones, most horizons are far short of the end
 
 
@@ -21,6 +23,7 @@ class Walling:
     def __init__(self, game: Game, region: Region, funds: Funds) -> None:
         self.region, self.funds = region, funds
         self._beams = Beams(region, funds)
+        self._cuts = Cuts(region, funds)
         self._playouts = None if funds.alike else Playouts(game)
         self._counts = game.values is None
 
@@ -38,6 +41,11 @@ class Walling:
             for tactic, share in shares.items()
             for temper in (HOT, COLD)
         ]
+        if self.region.size > _TOO_SMALL_TO_CUT:
+            if len(self.region.within) > _SHORT_GAME:
+                tactics.insert(1, Tactic(partial(self.enclose, HOT), 1))
+            if self._cuts.can_shelter:
+                tactics.append(Tactic(partial(self.shelter, HOT), 1))
         return tactics + (self._playouts.tactics() if self._playouts else [])
 
     def contain(self, temper: Temper, order: Order) -> Found | None:
@@ -60,6 +68,25 @@ class Walling:
         """The same from the midst of a known plan."""
         wall = self._wall(temper, order)
         return self._roll(wall, self._rewind(wall, order), order, order.work)
+
+    def enclose(self, temper: Temper, order: Order) -> Found | None:
+        """Anneal a ring that a cut puts round the fire."""
+        if (ring := self._cuts.enclosure(order)) is None:
+            return None
+        wall = self._wall(temper, order)
+        wall.light(ring)
+        wall.cool(order.work)
+        return self._plan(wall, order)
+
+    def shelter(self, temper: Temper, order: Order) -> Found | None:
+        """Anneal the walls that a cut adds to the first turns of a known plan."""
+        wall = self._wall(temper, order)
+        turn = self._rewind(wall, order)
+        kept = wall.vertices if order.random.random() < 0.5 else _NOTHING
+        wall.light(kept, turn - 1)
+        wall.light(self._cuts.shelters(Opening(turn - 1, wall.time, wall.vertices), order))
+        wall.cool(order.work / 2)
+        return self._plan(wall, order)
 
     def polish(self, temper: Temper, order: Order) -> Found | None:
         """Anneal a known plan."""

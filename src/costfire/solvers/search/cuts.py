@@ -1,0 +1,116 @@
+"""Walls from minimum cuts: they find the bottlenecks that no small move leads to.
+
+A cut knows nothing of deadlines, so its wall may be too long, and is only a start for annealing.
+"""
+
+import math
+
+import numpy as np
+
+from costfire.arrays import Bools, Floats, Ints
+from costfire.solvers.search.beams import Opening
+from costfire.solvers.search.funds import Funds
+from costfire.solvers.search.region import Region, arc_tails
+from costfire.solvers.search.runs import Order, between
+
+_MOST_ARCS = 400_000  # a flow cannot be interrupted
+_MOST_WEIGHED = 10_000  # vertices in a flow that weighs each of them, which is much slower
+_WORK_AN_ARC = 100
+_ENDLESS = 2**30
+
+
+class Cuts:
+    def __init__(self, region: Region, funds: Funds) -> None:
+        self.region, self.funds = region, funds
+        self._most = max(1, int(region.terrain.starts.searchsorted(_MOST_ARCS, "right")) - 1)
+
+    @property
+    def can_shelter(self) -> bool:
+        return self.region.size <= min(self._most, _MOST_WEIGHED)
+
+    def enclosure(self, order: Order) -> Ints | None:
+        """A ring round the fire, moved outwards until there is time to build it."""
+        region, random = self.region, order.random
+        width, radius = between(random, 1.3, 3), random.randint(1, 8)
+        while not order.stopped():
+            count = min(region.ball(math.ceil(radius * width) + 2), self._most)
+            if region.ball(radius + 1) >= count:
+                break
+            time = region.within.searchsorted(np.arange(count), "right")
+            prices = self.funds.least_prices(count, radius + 1)
+            rim = np.arange(count) >= region.ball(time[-1] - 1)
+            leads_out = np.zeros(count, bool)
+            tails = arc_tails(region.terrain, count)
+            leads_out[tails[region.terrain.heads[: len(tails)] >= count]] = True
+            gates = np.where(time <= radius, np.inf, prices)
+            wall = self._cut(gates, (rim | leads_out) * 100.0)
+            if (excess := self._excess(time[wall], prices[wall])) <= 0:
+                return wall
+            a_turn = self.funds.capacity[radius + 1] / (radius + 1)
+            radius += 1 + int(min(radius, excess / max(a_turn, 0.1) * random.random()))
+        return None
+
+    def shelters(self, opening: Opening, order: Order) -> Ints:
+        """Add to an opening the walls that shelter more than their rent, at a rent that lets
+        them be built in time, or nearly so. Half of the runs care for one district only."""
+        region, random, turn = self.region, order.random, opening.turn
+        worth = region.terrain.worth
+        if random.random() < 0.5:
+            worth = np.where(self._district(order), worth, worth / 8)
+        time = np.maximum(region.within.searchsorted(np.arange(region.size), "right"), turn + 1)
+        time = np.minimum(time, opening.time)
+        prices = self.funds.least_prices(region.size, turn + 1)
+        gates = np.where(time <= turn, np.inf, prices * ((turn + 1) / np.maximum(time, 1)))
+        gates[opening.wall] = 0
+        cheap, dear, best = 1.0, max(2.0, worth.sum() / 4), opening.wall
+        for _ in range(min(6, 2 + order.work // (_WORK_AN_ARC * len(region.terrain.heads)))):
+            if order.stopped():
+                break
+            rent = math.sqrt(cheap * dear) * between(random, 0.8, 1.25)
+            wall = self._cut(gates * rent, worth)
+            if self._excess(time[wall], prices[wall]) <= 0.25 * len(wall):
+                dear, best = rent, wall
+            else:
+                cheap = rent
+        return best
+
+    def _district(self, order: Order) -> Bools:
+        from scipy.sparse import csr_array
+        from scipy.sparse.csgraph import breadth_first_order
+
+        terrain, size = self.region.terrain, self.region.size
+        arcs = terrain.heads.astype(np.int32), terrain.starts.astype(np.int32)
+        graph = csr_array((np.ones(len(terrain.heads)), *arcs), shape=(size, size))
+        centre = order.random.randrange(size // 2, size)
+        nearest = breadth_first_order(graph, centre, return_predecessors=False)
+        inside = np.zeros(size, bool)
+        inside[nearest[: int(size * between(order.random, 0.05, 0.6))]] = True
+        return inside
+
+    def _excess(self, time: Ints, prices: Floats) -> float:
+        """The most by which a wall overspends, at any time."""
+        order = np.argsort(time)
+        return float((prices[order].cumsum() - self.funds.capacity[time[order]]).max(initial=0))
+
+    def _cut(self, gates: Floats, losses: Floats) -> Ints:
+        """Among the first vertices, the wall with the least sum of its gates and of the losses
+        at the vertices that burn. Vertex v is entered at node 2v and left at node 2v + 1."""
+        from scipy.sparse import csr_array
+        from scipy.sparse.csgraph import breadth_first_order, maximum_flow
+
+        count, terrain = len(gates), self.region.terrain
+        tails = arc_tails(terrain, count)
+        heads = terrain.heads[: len(tails)].astype(np.int64)
+        inside, entries, sink = heads < count, 2 * np.arange(count), 2 * count
+        scale = min(16, _ENDLESS / 2 / (1 + losses.sum()))
+        room = np.concatenate([gates * scale, losses * scale, np.full(inside.sum(), _ENDLESS)])
+        sources = np.concatenate([entries, entries + 1, 2 * tails[inside] + 1])
+        targets = np.concatenate([entries + 1, np.full(count, sink), 2 * heads[inside]])
+        ends = sources.astype(np.int32), targets.astype(np.int32)
+        network = csr_array((room, ends), shape=(sink + 1, sink + 1))
+        network.data = np.minimum(network.data, _ENDLESS).astype(np.int32)
+        network.eliminate_zeros()
+        residual = (network - maximum_flow(network, 1, sink).flow) > 0
+        reached = np.zeros(sink + 1, bool)
+        reached[breadth_first_order(residual, 1, return_predecessors=False)] = True
+        return np.flatnonzero(reached[:sink:2] & ~reached[1::2])
