@@ -11,13 +11,11 @@ from costfire.game.engine.layout import BURNING
 from costfire.game.match import OutOfTime
 from costfire.game.outcome import Outcome
 from costfire.solvers.attempt import Attempt
-from costfire.solvers.search.funds import funds_of, prices_are_foreseeable
 from costfire.solvers.search.openings import play_greedy
-from costfire.solvers.search.playouts import Playouts
 from costfire.solvers.search.portfolio import Portfolio
-from costfire.solvers.search.region import region_of, worth_of
-from costfire.solvers.search.runs import Found, Order, Tactic
-from costfire.solvers.search.tactics import Walling
+from costfire.solvers.search.region import worth_of
+from costfire.solvers.search.runs import Found, Order
+from costfire.solvers.search.tactics import tactics_for
 
 NAME = "search"
 
@@ -53,15 +51,6 @@ def run(attempt: Attempt, *, jobs: int, iterations: int | None = None) -> None:
             search.run_round(min(_ROUND, iterations - done), jobs)
 
 
-def _tactics(attempt: Attempt) -> list[Tactic]:
-    game = attempt.game
-    if not (game._arena.plain and prices_are_foreseeable(game)):
-        return Playouts(game).tactics()
-    region = region_of(attempt.idle)
-    attempt.check_time()
-    return Walling(game, region, funds_of(attempt, region)).tactics()
-
-
 class _Search:
     def __init__(self, attempt: Attempt) -> None:
         self.attempt = attempt
@@ -71,7 +60,7 @@ class _Search:
         self._failed = False
         if attempt.idle not in _portfolios:
             first = self._found(attempt.best or attempt.idle)
-            _portfolios[attempt.idle] = Portfolio(attempt.game, _tactics(attempt), first)
+            _portfolios[attempt.idle] = Portfolio(attempt.game, tactics_for(attempt), first)
         self.portfolio = _portfolios[attempt.idle]
 
     def stopped(self) -> bool:

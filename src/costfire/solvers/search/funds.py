@@ -9,7 +9,7 @@ from costfire.game.costs.base import STATE, TURN, VERTEX
 from costfire.game.game import Game
 from costfire.game.match import Match
 from costfire.solvers.attempt import Attempt
-from costfire.solvers.search.kernels.quotes import quote
+from costfire.solvers.search.kernels.foresight import quote
 from costfire.solvers.search.region import Region
 
 _LARGEST_BUDGET = 2**40  # so that no sum of listed prices overflows
@@ -23,7 +23,7 @@ _TYPICAL = 0.2  # spare budget goes on bargains: this quantile of the prices
 class Funds(NamedTuple):
     """`prices[v, turn - 1, lead]` is never below the true price of the region's vertex v, `lead`
     turns before the fire reaches it. An axis of length 1 does not matter; past the end of any
-    other, nothing is for sale. Where all vertices cost alike there are no prices at all.
+    other, nothing is for sale. Where the capacity says it all, there are no prices.
     """
 
     capacity: Floats  # by turn: the typical defences that can be bought up to then
@@ -55,13 +55,13 @@ def prices_are_foreseeable(game: Game) -> bool:
     return _alike(game) or game._budget < _LARGEST_BUDGET
 
 
-def funds_of(attempt: Attempt, region: Region) -> Funds:
-    """Raises `OutOfTime`."""
+def funds_of(attempt: Attempt, region: Region, last_turn: int) -> Funds:
+    """For games that end by `last_turn`. Raises `OutOfTime`."""
     game = attempt.game
-    turns = min(region.size, 4 * len(region.within) + 16) if TURN in game.cost.depends_on else 1
+    turns = min(last_turn, 4 * region.turns + 16) if TURN in game.cost.depends_on else 1
     if _alike(game):
         prices = _listed(attempt, region.vertices[1:2], min(turns, _MOST_COUNTED_TURNS), 1)
-        bought = np.zeros(region.size + 2)
+        bought = np.zeros(last_turn + 2)
         each = np.minimum(game._budget // prices.ravel(), region.size)
         bought[1 : None if turns == 1 else len(each) + 1] = each
         return Funds(frozen(bought.cumsum()), frozen(np.empty((0, 1, 1), np.int64)), 0, 1, 1)
@@ -70,19 +70,21 @@ def funds_of(attempt: Attempt, region: Region) -> Funds:
     sample = prices[1:1000, :, 0]
     payable = sample[sample <= game._budget]
     typical = int(np.quantile(payable, _TYPICAL)) if len(payable) else game._budget
-    capacity = np.arange(region.size + 2) * (game._budget / typical)
+    capacity = np.arange(last_turn + 2) * (game._budget / typical)
     return Funds(frozen(capacity), frozen(prices), game._budget, typical, int(prices[1:].min()))
 
 
 def _alike(game: Game) -> bool:
-    return not game._program.live and not game.cost.depends_on & {VERTEX, STATE}
+    """Other spread is annealed with books whatever the prices: that spares compiling a variant."""
+    varies = game._program.live or game.cost.depends_on & {VERTEX, STATE}
+    return game._arena.plain and not varies
 
 
 def _listed(attempt: Attempt, vertices: Ints, turns: int, leads: int) -> Ints:
     """Prices on a board that pretends that the fire is `lead + 1` steps from every vertex."""
     game = attempt.game
     if not game.cost.depends_on and not game._program.live:
-        return np.full((1, 1, 1), game._tariff.floor)
+        return np.full((len(vertices), 1, 1), game._tariff.floor)
     match = Match(game)
     board, now = match.board, match.board.tally[0]
     now["distance_seen"] = now["pressure_seen"] = now["burnt"]

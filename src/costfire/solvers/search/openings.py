@@ -9,20 +9,22 @@ from costfire.policies.greedy import PAPER_POLICIES, Greedy
 from costfire.solvers.attempt import Attempt
 from costfire.solvers.finish import offer_first_plan
 
-_SHARE = 0.05  # of the time, or else
-_LEAST_SECONDS = 0.5  # if that is more
+_HUGE = 50_000_000  # vertices times turns: most policies look at every vertex on every turn
+_SHARE = 0.1  # of the time, for the policies on a huge game
 
 
 def play_greedy(attempt: Attempt, method: str, *, hurried: bool) -> None:
     """Offer each policy's plan. In a hurry, leave out those that a huge graph makes too slow."""
     offer_first_plan(attempt, method)
-    seconds = max(_LEAST_SECONDS, _SHARE * attempt.seconds_left) if hurried else math.inf
-    share, policies = attempt.within(seconds), _policies(attempt.game)[1:]
+    hurried = hurried and attempt.game.graph.n * attempt.idle.turns > _HUGE
+    share = attempt.within(_SHARE * attempt.seconds_left) if hurried else attempt
+    policies = _policies(attempt.game)[1:]
     for played, policy in enumerate(policies):
         if share.finished:
             return
         # A policy that contains the fire early needs little time, however slow its turns are.
-        trial = share.within(2 * share.seconds_left / (len(policies) - played)).trial()
+        seconds = 2 * share.seconds_left / (len(policies) - played) if hurried else math.inf
+        trial = share.within(seconds).trial()
         with suppress(OutOfTime):
             policy.play(trial)
             attempt.offer(trial.outcome(), method)

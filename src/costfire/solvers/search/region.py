@@ -6,6 +6,7 @@ import numpy as np
 
 from costfire.arrays import Floats, Ints, frozen
 from costfire.game.game import Game
+from costfire.game.match import Match
 from costfire.game.outcome import Outcome
 from costfire.game.record import Schedule
 from costfire.solvers.search.kernels.common import Terrain
@@ -17,7 +18,9 @@ class Region(NamedTuple):
     terrain: Terrain
     vertices: Ints  # the game's index of each of ours
     position: Ints  # our index of each of the game's; -1 outside the region
-    within: Ints  # by turn: how many of ours burn by then if nothing is defended
+    arcs: Ints  # the game's index of each of our arcs
+    within: Ints  # by distance: how many of our vertices are that near to the roots
+    turns: int  # how long the fire lasts if nothing is defended
 
     @property
     def size(self) -> int:
@@ -48,10 +51,13 @@ def whole_terrain(game: Game) -> Terrain:
 
 
 def region_of(idle: Outcome) -> Region:
-    """From the outcome of a game with plain spread in which nothing is defended."""
+    """From the outcome of the game in which nothing is defended."""
     game, graph = idle.game, idle.game.graph
-    burnt = np.flatnonzero(idle.burnt_at >= 0)
-    burnt = burnt[np.argsort(idle.burnt_at[burnt], kind="stable")]
+    distance = idle.burnt_at
+    if not game._arena.plain:  # a defence can send the fire where it would not have gone
+        distance = Match(Game(graph, game.roots, immune=game.immune)).outcome().burnt_at
+    burnt = np.flatnonzero(distance >= 0)
+    burnt = burnt[np.argsort(distance[burnt], kind="stable")]
     merged = len(game._roots) - 1
     position = np.full(graph.n, -1)
     position[burnt] = np.maximum(0, np.arange(len(burnt)) - merged)
@@ -64,7 +70,8 @@ def region_of(idle: Outcome) -> Region:
     vertices = burnt[merged:]
     starts = np.concatenate([[0], np.bincount(tails[kept], minlength=len(vertices)).cumsum()])
     terrain = _terrain(starts, heads[kept], worth_of(game)[vertices], graph.directed)
-    return Region(terrain, vertices, position, np.bincount(idle.burnt_at[vertices]).cumsum())
+    within = np.bincount(distance[vertices]).cumsum()
+    return Region(terrain, vertices, position, arcs[kept], within, idle.turns)
 
 
 def arc_tails(terrain: Terrain, count: int) -> Ints:

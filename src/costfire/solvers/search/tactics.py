@@ -1,15 +1,16 @@
-"""The ways to look for a wall, under plain spread with prices that can be foreseen."""
+"""The ways to look for a plan, and which of them suit a game."""
 
 from functools import partial
 
 import numpy as np
 
-from costfire.game.game import Game
+from costfire.solvers.attempt import Attempt
 from costfire.solvers.search.beams import Beams, Opening
 from costfire.solvers.search.cuts import Cuts
-from costfire.solvers.search.funds import Funds
+from costfire.solvers.search.funds import funds_of, prices_are_foreseeable
+from costfire.solvers.search.passing import passes_of, spread_is_foreseeable
 from costfire.solvers.search.playouts import Playouts
-from costfire.solvers.search.region import Region
+from costfire.solvers.search.region import region_of
 from costfire.solvers.search.runs import Found, Order, Tactic, between
 from costfire.solvers.search.tempers import COLD, HOT, Temper
 from costfire.solvers.search.walls import Wall
@@ -19,33 +20,40 @@ _TOO_SMALL_TO_CUT = 200
 _SHORT_GAME = 24  # turns; in longer ones, most horizons are far short of the end
 
 
-class Walling:
-    def __init__(self, game: Game, region: Region, funds: Funds) -> None:
-        self.region, self.funds = region, funds
-        self._beams = Beams(region, funds)
-        self._cuts = Cuts(region, funds)
-        self._playouts = None if funds.alike else Playouts(game)
-        self._counts = game.values is None
+def tactics_for(attempt: Attempt) -> list[Tactic]:
+    """The first runs take them in this order. Raises `OutOfTime`."""
+    if prices_are_foreseeable(attempt.game) and spread_is_foreseeable(attempt):
+        return _Walling(attempt).tactics()
+    return Playouts(attempt.game).tactics()
+
+
+class _Walling:
+    """The tactics that end in annealing a wall."""
+
+    def __init__(self, attempt: Attempt) -> None:
+        game = attempt.game
+        self.region = region = region_of(attempt.idle)
+        self.passes = passes_of(attempt, region)
+        self.funds = funds_of(attempt, region, region.size + 64 * self.passes.forward.shape[1])
+        self._plain, self._counts = game._arena.plain, game.values is None
+        self._playouts = None if self.funds.alike else Playouts(game)
+        if self._plain:
+            self._beams, self._cuts = Beams(region, self.funds), Cuts(region, self.funds)
 
     def tactics(self) -> list[Tactic]:
-        """The first runs take them in this order."""
-        shares = {
-            self.contain: 1.5,
-            self.roll: 1,
-            self.polish: 1,
-            self.recontain: 1,
-            self.reroll: 1,
-        }
+        shares = {self.roll: 1.0, self.polish: 1, self.reroll: 1}
+        if self._plain:
+            shares = {self.contain: 1.5} | shares | {self.recontain: 1}
         tactics = [
             Tactic(partial(tactic, temper), share)
             for tactic, share in shares.items()
             for temper in (HOT, COLD)
         ]
-        if self.region.size > _TOO_SMALL_TO_CUT:
-            if len(self.region.within) > _SHORT_GAME:
-                tactics.insert(1, Tactic(partial(self.enclose, HOT), 1))
+        if self._plain and self.region.size > _TOO_SMALL_TO_CUT:
             if self._cuts.can_shelter:
                 tactics.append(Tactic(partial(self.shelter, HOT), 1))
+            if self.region.turns > _SHORT_GAME:
+                tactics.insert(1, Tactic(partial(self.enclose, HOT), 1))
         return tactics + (self._playouts.tactics() if self._playouts else [])
 
     def contain(self, temper: Temper, order: Order) -> Found | None:
@@ -97,7 +105,7 @@ class Walling:
         return self._plan(wall, order)
 
     def _wall(self, temper: Temper, order: Order) -> Wall:
-        return Wall(self.region, self.funds, temper.varied(order.random), order)
+        return Wall(self.region, self.funds, self.passes, temper.varied(order.random), order)
 
     def _rewind(self, wall: Wall, order: Order) -> int:
         """Follow the known plan up to a random turn, and return that."""
@@ -124,7 +132,7 @@ class Walling:
         return self._plan(wall, order)
 
     def _roll(self, wall: Wall, turn: int, order: Order, work: float) -> Found | None:
-        turns: float = len(self.region.within)
+        turns: float = self.region.turns + 1
         if turns > _SHORT_GAME:
             turns = between(order.random, _SHORT_GAME / 2, turns)
         wall.roll(turn + 1, max(turn + 1, min(wall.temper.reach, 1.5) * turns), 0.35 * work)

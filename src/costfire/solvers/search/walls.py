@@ -10,6 +10,7 @@ from costfire.solvers.search.funds import Funds
 from costfire.solvers.search.kernels.arrival import FIELD, NEVER, Field
 from costfire.solvers.search.kernels.barrier import anneal
 from costfire.solvers.search.kernels.bookings import TERMS, Books
+from costfire.solvers.search.kernels.delays import Passes
 from costfire.solvers.search.region import Region
 from costfire.solvers.search.runs import STINT, Found, Order
 from costfire.solvers.search.tempers import Temper
@@ -23,10 +24,13 @@ _LONGEST_MOVE = 512
 
 
 class Wall:
-    def __init__(self, region: Region, funds: Funds, temper: Temper, order: Order) -> None:
+    def __init__(self, region: Region, funds: Funds, passes: Passes, temper: Temper, order: Order) -> None:
         self.region, self.funds, self.temper, self._stopped = region, funds, temper, order.stopped
         self._field = _new_field(funds.capacity)
         self._books = None if funds.alike else _new_books(funds)
+        heap = np.empty(len(passes.forward) + region.size + 1, np.int64)
+        self._passes = None if funds.alike else passes._replace(heap=heap)
+        self._plain = len(passes.forward) == 0
         self._field.fines[:] = temper.fine
         self._state = state = self._field.state[0]
         state["key"], state["best_lost"] = order.random.getrandbits(64), math.inf
@@ -55,11 +59,11 @@ class Wall:
         if books is not None:
             books.paid[:] = books.spent_on[played] = 0
             if turns is not None:
-                books.turn[vertices] = np.minimum(turns, self.region.size)
+                books.turn[vertices] = np.minimum(turns, len(books.turn) - 1)
         for name in ("last", "lost", "reached", "burning", "wall_size"):
             state[name] = 0
         state["horizon"] = horizon
-        anneal(self.region.terrain, field, books, 0)
+        anneal(self.region.terrain, field, books, self._passes, 0)
 
     def anneal(self, work: float, warmth: float) -> None:
         state = self._state
@@ -68,7 +72,7 @@ class Wall:
         until = int(state["work"] + work)
         while state["work"] < until and not self._stopped():
             stint = min(until, int(state["work"]) + STINT)
-            anneal(self.region.terrain, self._field, self._books, stint)
+            anneal(self.region.terrain, self._field, self._books, self._passes, stint)
 
     def cool(self, work: float) -> None:
         for stage in range(_STAGES):
@@ -98,7 +102,7 @@ class Wall:
             wall = self._filled()
             turns = self.funds.capacity.searchsorted(np.arange(1, len(wall) + 1))
             lost = float(self._state["lost"])
-        elif self.funds.prices.shape[2] == 1:
+        elif self._plain and self.funds.prices.shape[2] == 1:
             wall, turns = self._with_bargains(wall, turns)
         order = np.argsort(turns, kind="stable")
         return Found(lost, Schedule(self.region.vertices[wall[order]], turns[order]))

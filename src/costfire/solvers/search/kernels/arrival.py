@@ -88,7 +88,7 @@ def change(terrain: Terrain, field: Field, v: Any, action: int) -> bool:
     field.former[0] = burns[v]
     field.held[v] = action == PROTECT
     if action == PROTECT:
-        _assign(terrain, field, v, time[v])
+        assign(terrain, field, v, time[v])
         head, tail = 1, _cut_off(terrain, field)
         if state.work > state.work_limit:
             return False
@@ -99,10 +99,10 @@ def change(terrain: Terrain, field: Field, v: Any, action: int) -> bool:
                 first = min(first, burns[terrain.tails[arc]])
             state.work += 8 + np.int64(terrain.back_starts[w + 1] - terrain.back_starts[w])
             if first < state.horizon:
-                _assign(terrain, field, w, first + 1)
+                assign(terrain, field, w, first + 1)
             field.queued[w] = 1
     elif action != KINDLE:
-        _assign(terrain, field, v, time[v])
+        assign(terrain, field, v, time[v])
 
     mask = len(queue) - 1
     while head < tail:
@@ -116,9 +116,9 @@ def change(terrain: Terrain, field: Field, v: Any, action: int) -> bool:
         for arc in range(terrain.starts[u], terrain.starts[u + 1]):
             w = terrain.heads[arc]
             if time[w] > step:
-                if time[w] == NEVER and (action == RETREAT or action == FLOOD):
+                if time[w] == NEVER and action in (RETREAT, FLOOD):
                     field.held[w] = action == RETREAT and u == v
-                _assign(terrain, field, w, step)
+                assign(terrain, field, w, step)
                 if not field.held[w] and not field.queued[w]:
                     field.queued[w] = 1
                     queue[tail & mask] = w
@@ -148,12 +148,12 @@ def _cut_off(terrain: Terrain, field: Field) -> int:
             if back == end:
                 field.queue[tail], field.former[tail] = w, burns[w]
                 tail += 1
-                _assign(terrain, field, w, NEVER)
+                assign(terrain, field, w, NEVER)
     return tail
 
 
 @inlined
-def _assign(terrain: Terrain, field: Field, v: Any, turn: Any) -> None:
+def assign(terrain: Terrain, field: Field, v: Any, turn: Any) -> None:
     state = field.state[0]
     if not field.noted[v]:
         field.noted[v] = 1

@@ -1,4 +1,4 @@
-"""Annealing on a wall, under plain spread.
+"""Annealing on a wall.
 
 Where prices are alike, a wall can be built exactly when, for every t, at most capacity[t] of its
 vertices are reached by turn t; elsewhere each is booked on a turn. Walls that cost too much are
@@ -26,6 +26,7 @@ from costfire.solvers.search.kernels.arrival import (
 )
 from costfire.solvers.search.kernels.bookings import Books, booked_on, close, settle
 from costfire.solvers.search.kernels.common import Terrain, pick, tolerance
+from costfire.solvers.search.kernels.delays import Passes, change_in_order
 from costfire.solvers.search.kernels.shifts import add, plan_move
 
 _BATCH = 64  # moves between changes to the fines
@@ -35,11 +36,11 @@ _LOGS = np.log1p(np.arange(1024.0))
 
 
 @lean_kernel
-def anneal(terrain: Terrain, field: Field, books: Books | None, until: int) -> None:
+def anneal(terrain: Terrain, field: Field, books: Books | None, passes: Passes | None, until: int) -> None:
     """Make moves, one at least, until `work` reaches `until`.
 
     The first move of a call only takes stock, and on a cleared field it lights the fire.
-    Without books, the code for them is not even compiled.
+    Without books and passes, the code for them is not even compiled.
     """
     state = field.state[0]
     score, overrun = -math.inf, math.inf
@@ -65,7 +66,7 @@ def anneal(terrain: Terrain, field: Field, books: Books | None, until: int) -> N
                 done += 1
                 applies = 0 < field.burns[v] < NEVER if action == PROTECT else is_wall(field, v)
                 if applies or action == KINDLE:
-                    finished = change(terrain, field, v, action)
+                    finished = _change(terrain, passes, field, v, action)
             if not finished:
                 break
             if books is not None:
@@ -92,6 +93,14 @@ def anneal(terrain: Terrain, field: Field, books: Books | None, until: int) -> N
             return
         if state.moves % _BATCH == 0:
             score -= _adjust_fines(field, books)
+
+
+@inlined
+def _change(terrain: Terrain, passes: Passes | None, field: Field, v: Any, action: int) -> bool:
+    if passes is not None:  # noqa: SIM102 - Numba drops a dead branch only on a bare test
+        if len(passes.forward):
+            return change_in_order(terrain, passes, field, v, action)
+    return change(terrain, field, v, action)
 
 
 @inlined

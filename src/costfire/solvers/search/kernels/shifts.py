@@ -35,7 +35,7 @@ def plan_move(terrain: Terrain, field: Field) -> None:
         wall = field.wall[pick(state, state.wall_size)]
     beside = _neighbour(terrain, state, wall)
 
-    if kind == SWAP or kind == BLOCK:
+    if kind in (SWAP, BLOCK):
         depth = field.time[wall] + pick(state, 2) if kind == SWAP else 1 + pick(state, state.last)
         add(field, _down_the_fire(terrain, field, depth), PROTECT)
     if kind == NUDGE:
@@ -43,7 +43,7 @@ def plan_move(terrain: Terrain, field: Field) -> None:
             if field.burns[beside] == NEVER:
                 beside = _neighbour(terrain, state, wall)
         add(field, beside, PROTECT)
-    if kind == ADVANCE or kind == SHELTER or kind == TRADE:
+    if kind in (ADVANCE, SHELTER, TRADE):
         v, before = wall, NEVER if pick(state, 2) else field.time[wall]
         if kind != ADVANCE:
             before = state.pivot - pick(state, 3) // 2 if pick(state, 4) else NEVER
@@ -53,11 +53,11 @@ def plan_move(terrain: Terrain, field: Field) -> None:
                 add(field, terrain.tails[arc], PROTECT)
         if before != NEVER:
             add(field, v, FLOOD)
-    if kind == YIELD or kind == BULGE:
+    if kind in (YIELD, BULGE):
         add(field, wall, RETREAT)
-    if kind == DROP or kind == SWAP:
+    if kind in (DROP, SWAP):
         add(field, wall, FLOOD)
-    if kind == BULGE or kind == EXPOSE or kind == TRADE:
+    if kind in (BULGE, EXPOSE, TRADE):
         v = wall
         if kind != BULGE:
             for arc in range(terrain.starts[wall], terrain.starts[wall + 1]):
@@ -91,19 +91,19 @@ def _neighbour(terrain: Terrain, state: Any, v: Any) -> Any:
 
 @inlined
 def _down_the_fire(terrain: Terrain, field: Field, depth: int) -> Any:
-    """Where a random quickest route from the root is after `depth` turns, or where it ends."""
+    """Where a random route of the fire is after `depth` turns, or where it ends."""
     state = field.state[0]
     v = np.uint32(0)
-    for turn in range(1, depth + 1):
+    while field.burns[v] < depth:
         first, degree = terrain.starts[v], np.int64(terrain.starts[v + 1] - terrain.starts[v])
-        offset = pick(state, degree)
+        offset, turn = pick(state, degree), field.burns[v]
         state.work += 8
         for i in range(offset, offset + degree):
             u = terrain.heads[first + (i - degree if i >= degree else i)]
-            if field.burns[u] == turn:
+            if turn < field.burns[u] <= depth:
                 v = u
                 break
-        if field.burns[v] != turn:
+        if field.burns[v] == turn:
             break
     return v
 

@@ -1,0 +1,109 @@
+"""Arrival times where an arc passes the fire on some turns only: by chance, or during contacts.
+
+A vertex that burns later may then reach one that it used to miss, so changes are worked through
+in order of time, and each vertex that may be affected looks at all its in-arcs again.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+
+from costfire.arrays import Array
+from costfire.compiled import inlined
+from costfire.solvers.search.kernels.arrival import KINDLE, NEVER, PROTECT, RETREAT, Field, assign
+from costfire.solvers.search.kernels.common import Terrain
+
+
+class Passes(NamedTuple):
+    """Bit t of a row is set if that arc passes the fire on turn t + 1. Plain spread has no rows."""
+
+    forward: Array  # uint64 (arcs, words), in the order of `heads`
+    backward: Array  # the same in the order of `tails`
+    window: int  # for how many turns a vertex passes the fire on
+    endless: bool  # whether arcs go on after the last bit; they are then taken always to pass
+    heap: Array  # int64 scratch, longer than there are arcs: turns and vertices, earliest first
+
+
+@inlined
+def change_in_order(terrain: Terrain, passes: Passes, field: Field, v: Any, action: int) -> bool:
+    """Like `change`."""
+    state, time, burns = field.state[0], field.time, field.burns
+    u, before, size = np.int64(v), NEVER if action == KINDLE else np.int64(burns[v]), 0
+    field.held[v] = action == PROTECT
+    if action != KINDLE:
+        assign(terrain, field, v, time[v])
+    while True:
+        first, last = np.int64(terrain.starts[u]), np.int64(terrain.starts[u + 1])
+        if size + last - first >= len(passes.heap) or state.work > state.work_limit:
+            return False
+        if burns[u] != before:
+            state.work += 8 + 3 * (last - first)
+            for arc in range(first, last):
+                w = np.int64(terrain.heads[arc])
+                old = _arrival(passes, passes.forward, arc, before, state.horizon)
+                new = _arrival(passes, passes.forward, arc, np.int64(burns[u]), state.horizon)
+                if new != old and (new < time[w] or old == time[w]):
+                    size = _push(passes.heap, size, min(new, np.int64(time[w])) << 32 | w)
+        if size == 0:
+            return True
+
+        turn, u = passes.heap[0] >> 32, passes.heap[0] & 0xFFFFFFFF
+        while size and passes.heap[0] == turn << 32 | u:
+            size = _pop(passes.heap, size)
+        before, due = np.int64(burns[u]), NEVER
+        for back in range(np.int64(terrain.back_starts[u]), np.int64(terrain.back_starts[u + 1])):
+            lit = np.int64(burns[terrain.tails[back]])
+            if lit < due:
+                due = min(due, _arrival(passes, passes.backward, back, lit, state.horizon))
+        state.work += 25 + 2 * np.int64(terrain.back_starts[u + 1] - terrain.back_starts[u])
+        if due != time[u] and min(due, time[u]) <= turn:
+            if time[u] == NEVER and not field.noted[u] and action != KINDLE:
+                field.held[u] = action == RETREAT
+            assign(terrain, field, np.uint32(u), due if due < time[u] else NEVER)
+        if due != time[u]:
+            size = _push(passes.heap, size, min(due, np.int64(time[u])) << 32 | u)
+
+
+@inlined
+def _arrival(passes: Passes, rows: Array, arc: int, lit: int, horizon: int) -> Any:
+    """When an arc passes on a fire that was lit on this turn. What comes after the horizon
+    counts as coming at the horizon."""
+    if lit >= horizon:
+        return NEVER
+    words, last = rows.shape[1], lit + passes.window
+    word, turn = lit >> 6, lit
+    while word < words and turn < last:
+        bits = rows[arc, word] >> np.uint64(turn & 63)
+        if bits:
+            turn += np.int64(trailing_zeros(bits))  # type: ignore[assignment]
+            break
+        word += 1
+        turn = word << 6
+    if turn >= last or (word >= words and not passes.endless):
+        return NEVER
+    return min(turn + 1, horizon)
+
+
+@inlined
+def _push(heap: Array, size: int, entry: int) -> int:
+    at = size
+    while at and heap[at - 1 >> 1] > entry:
+        heap[at] = heap[at - 1 >> 1]
+        at = at - 1 >> 1
+    heap[at] = entry
+    return size + 1
+
+
+@inlined
+def _pop(heap: Array, size: int) -> int:
+    at, size = 0, size - 1
+    while 2 * at + 1 < size:
+        below = 2 * at + 1
+        below += below + 1 < size and heap[below + 1] < heap[below]
+        if heap[below] >= heap[size]:
+            break
+        heap[at] = heap[below]
+        at = below
+    heap[at] = heap[size]
+    return size
