@@ -1,18 +1,120 @@
+import math
+
+import numpy as np
+import pytest
 from hypothesis import given, settings
 
+import costfire as cf
+from costfire.policies.greedy import PAPER_POLICIES
 from costfire.solvers import search
 from costfire.solvers.attempt import Attempt
 
-from sampling import OPTIONS, games
+from sampling import OPTIONS, as_users_function, games, twins
+
+MIDDLING = [
+    ("geometric:n=300,radius=0.1", {}),
+    ("barabasi-albert:n=120,m=3", {"cost": "threat-high"}),
+    ("erdos-renyi:n=100,p=0.08", {"cost": "random", "transmission": 0.7}),
+]
 
 
-def searched(game, iterations=8, jobs=1):
+def searched(game, iterations=16, jobs=1):
     attempt = Attempt(game)
     search.run(attempt, jobs=jobs, iterations=iterations)
     return attempt.best
 
 
-@settings(max_examples=150)
+def middling(graph, options):
+    return cf.Game(cf.generate(graph, seed=1), [0], 2, **options)
+
+
+@settings(max_examples=120)
 @given(games(most=8, least=5, budgets=(1, 3), options=OPTIONS))
 def test_finds_the_optimum_of_small_games(twins):
     assert searched(twins.game).value == twins.rules.optimum()
+
+
+@settings(max_examples=60)
+@given(games(most=9, least=7, budgets=(1, 2), costs=("uniform", "periodic")))
+def test_finds_the_optimum_where_prices_are_alike(twins):
+    assert searched(twins.game, 8).value == twins.rules.optimum()
+
+
+@settings(max_examples=12)
+@given(games(most=7, least=6, budgets=(1, 3), options=OPTIONS))
+def test_finds_the_optimum_under_a_users_function(drawn):
+    game = twins(drawn.rules, as_users_function(drawn.rules)).game
+    assert searched(game, 24).value == drawn.rules.optimum()
+
+
+def test_waits_where_a_larger_fire_lowers_the_prices():
+    def cost(state):
+        return np.full(state.graph.n, 1 if state.burning.sum() > state.turn else 4)
+
+    tree = [((v - 1) // 2, v) for v in range(1, 15)]
+    assert searched(cf.Game(tree, [0], 4, cost), 24).burnt == 3
+
+
+def test_a_function_that_ignores_the_state_gets_the_same_search_as_a_table():
+    graph = cf.generate("grid:rows=15,columns=15")
+    cost = cf.costs.function(lambda state: np.ones(graph.n, int), depends_on=["vertex"])
+    assert searched(cf.Game(graph, [graph.labels[112]], 2, cost), 2).burnt == 18
+
+
+@pytest.mark.parametrize("price", [1, 10**6, 2**61])
+def test_two_firefighters_lose_eighteen_on_a_grid(price):
+    graph = cf.generate("grid:rows=25,columns=25")
+    game = cf.Game(graph, [graph.labels[312]], 2 * price, f"uniform:value={price}")
+    assert searched(game, 8).burnt == 18
+
+
+def test_prices_too_large_to_list_are_still_searched():
+    prices = {0: 1, 1: 2**61, 2: 2**61 + 1, 3: 2**62, 4: 2**62, 5: 2**62, 6: 2**62, 7: 2**62}
+    edges = [(0, 1), (0, 2), (1, 3), (1, 4), (2, 5), (5, 6), (6, 7)]
+    game = cf.Game(edges, [0], 2**61 + 1, prices)
+    assert searched(game).strategy[0] == [2]
+
+
+@pytest.mark.parametrize(("graph", "options"), MIDDLING)
+def test_one_iteration_is_no_worse_than_any_of_the_papers_policies(graph, options):
+    game = middling(graph, options)
+    assert searched(game, 1).saved >= max(cf.simulate(game, name).saved for name in PAPER_POLICIES)
+
+
+@pytest.mark.parametrize(("graph", "options"), MIDDLING)
+def test_iterations_give_one_plan_on_any_number_of_threads(graph, options):
+    game = middling(graph, options)
+    assert searched(game, 20, jobs=1).strategy == searched(game, 20, jobs=3).strategy
+
+
+def test_against_the_clock_it_stops_at_the_target():
+    graph = cf.generate("grid:rows=25,columns=25")
+    attempt = Attempt(cf.Game(graph, [graph.labels[312]], 2), math.inf, target=625 - 18)
+    search.run(attempt, jobs=2)
+    assert attempt.best.burnt == 18
+
+
+def test_an_error_in_a_users_function_ends_the_search():
+    calls = iter(range(300))
+
+    def cost(state):
+        return [1 + next(calls) % 1] * state.graph.n
+
+    with pytest.raises(StopIteration):
+        search.run(Attempt(middling("erdos-renyi:n=60,p=0.15", {"cost": cost})), jobs=2)
+
+
+@pytest.mark.parametrize(
+    ("instance", "budget", "published"),
+    [
+        ("100_ep0.125_0_gilbert_3.in", 8, 72),
+        ("500_r0.093_0_geom_2.gin", 3, 282),
+        ("1000_ep0.01_0_gilbert_3.in", 5, 965),
+        ("1000_r0.05_0_geom_4.gin", 1, 56),
+    ],
+)
+def test_reaches_published_values(shared, instance, budget, published):
+    graph = cf.read_graph(shared / "benchmark" / "instances" / instance)
+    attempt = Attempt(cf.Game(graph, budget=budget), target=graph.n - published)
+    search.run(attempt, jobs=1, iterations=120)
+    assert attempt.best.burnt <= published

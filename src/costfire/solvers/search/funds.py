@@ -9,6 +9,7 @@ from costfire.game.costs.base import STATE, TURN, VERTEX
 from costfire.game.game import Game
 from costfire.game.match import Match
 from costfire.solvers.attempt import Attempt
+from costfire.solvers.search.kernels.delays import Passes
 from costfire.solvers.search.kernels.foresight import quote
 from costfire.solvers.search.region import Region
 
@@ -55,9 +56,9 @@ def prices_are_foreseeable(game: Game) -> bool:
     return _alike(game) or game._budget < _LARGEST_BUDGET
 
 
-def funds_of(attempt: Attempt, region: Region, last_turn: int) -> Funds:
-    """For games that end by `last_turn`. Raises `OutOfTime`."""
-    game = attempt.game
+def funds_of(attempt: Attempt, region: Region, passes: Passes) -> Funds:
+    """Raises `OutOfTime`."""
+    game, last_turn = attempt.game, region.size + 64 * passes.forward.shape[1]
     turns = min(last_turn, 4 * region.turns + 16) if TURN in game.cost.depends_on else 1
     if _alike(game):
         prices = _listed(attempt, region.vertices[1:2], min(turns, _MOST_COUNTED_TURNS), 1)

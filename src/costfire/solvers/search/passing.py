@@ -11,7 +11,7 @@ from costfire.solvers.search.region import Region
 _MOST_WORDS = 16  # of 64 turns
 _MOST_DRAWS = 100_000_000
 
-_NO_ROWS = frozen(np.empty((0, 1), np.uint64))
+_NO_ROWS = frozen(np.empty((0, 0), np.uint64))
 _NO_HEAP = np.empty(0, np.int64)
 
 

@@ -34,7 +34,7 @@ class _Walling:
         game = attempt.game
         self.region = region = region_of(attempt.idle)
         self.passes = passes_of(attempt, region)
-        self.funds = funds_of(attempt, region, region.size + 64 * self.passes.forward.shape[1])
+        self.funds = funds_of(attempt, region, self.passes)
         self._plain, self._counts = game._arena.plain, game.values is None
         self._playouts = None if self.funds.alike else Playouts(game)
         if self._plain:

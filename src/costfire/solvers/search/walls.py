@@ -24,7 +24,9 @@ _LONGEST_MOVE = 512
 
 
 class Wall:
-    def __init__(self, region: Region, funds: Funds, passes: Passes, temper: Temper, order: Order) -> None:
+    def __init__(
+        self, region: Region, funds: Funds, passes: Passes, temper: Temper, order: Order
+    ) -> None:
         self.region, self.funds, self.temper, self._stopped = region, funds, temper, order.stopped
         self._field = _new_field(funds.capacity)
         self._books = None if funds.alike else _new_books(funds)

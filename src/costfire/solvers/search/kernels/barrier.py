@@ -36,7 +36,9 @@ _LOGS = np.log1p(np.arange(1024.0))
 
 
 @lean_kernel
-def anneal(terrain: Terrain, field: Field, books: Books | None, passes: Passes | None, until: int) -> None:
+def anneal(
+    terrain: Terrain, field: Field, books: Books | None, passes: Passes | None, until: int
+) -> None:
     """Make moves, one at least, until `work` reaches `until`.
 
     The first move of a call only takes stock, and on a cleared field it lights the fire.
