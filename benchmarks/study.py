@@ -35,15 +35,11 @@ print((time.perf_counter() - began) / len(games))
 
 
 def speed():
-    began = time.perf_counter()
-    for root, text in enumerate(PAPER_FAMILIES):
-        graph = cf.generate(text)
-        neighbours = [graph.neighbours(v).tolist() for v in range(graph.n)]
-        for cell in CELLS:
-            plain_game.play(neighbours, root, *cell)
-    baseline = (time.perf_counter() - began) / (len(CELLS) * len(PAPER_FAMILIES))
-    kernel = kernel_seconds()
-    one, two = (min(_study_seconds(cores) for _ in range(3)) for cores in (1, 2))
+    # In rounds, so that a machine whose speed drifts treats all four alike.
+    rounds = [
+        (_plain_seconds(), kernel_seconds(), _study_seconds(1), _study_seconds(2)) for _ in range(3)
+    ]
+    baseline, kernel, one, two = map(min, zip(*rounds, strict=True))
     print("Microseconds a game, and times the baseline's speed (target 100 on one core)")
     for name, seconds in [
         ("plain Python", baseline),
@@ -56,6 +52,16 @@ def speed():
     print(f"Two cores against one, in run_study: {one / two:.2f} (target 1.7)")
     one, two = (_command_seconds(cores) for cores in (1, 2))
     print(f"  `reproduce --no-report` with its start-up: {one:.1f} / {two:.1f} s = {one / two:.2f}")
+
+
+def _plain_seconds():
+    """Seconds a game, over one graph of each family and a third of the cells on each."""
+    games = []
+    for root, text in enumerate(PAPER_FAMILIES):
+        graph = cf.generate(text)
+        neighbours = [graph.neighbours(v).tolist() for v in range(graph.n)]
+        games += [(neighbours, root, *cell) for cell in CELLS[root % 3 :: 3]]
+    return best_of(1, lambda: [plain_game.play(*game) for game in games]) / len(games)
 
 
 def _study_seconds(cores):
