@@ -1,3 +1,4 @@
+import itertools
 import math
 
 import numpy as np
@@ -95,12 +96,14 @@ def test_against_the_clock_it_stops_at_the_target():
 
 
 def test_an_error_in_a_users_function_ends_the_search():
-    calls = iter(range(300))
+    calls = itertools.count()
 
     def cost(state):
-        return [1 + next(calls) % 1] * state.graph.n
+        if next(calls) == 300:
+            raise KeyError("no price")
+        return [1] * state.graph.n
 
-    with pytest.raises(StopIteration):
+    with pytest.raises(KeyError, match="no price"):
         search.run(Attempt(middling("erdos-renyi:n=60,p=0.15", {"cost": cost})), jobs=2)
 
 

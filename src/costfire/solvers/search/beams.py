@@ -13,7 +13,6 @@ from costfire.solvers.search.runs import STINT, Order, between
 _MOST_VERTICES = 8192
 _MOST_WORDS = 1_000_000  # in one set of every state together
 _WIDEST = 50_000
-P: dict = {}
 
 
 class Opening(NamedTuple):
@@ -55,12 +54,15 @@ class Beams:
         beam = self._new_beam(widest)
         now = beam.progress[0]
         now["key"], now["bound"], now["rim"] = random.getrandbits(64), bound, self.rim
-        now["greed"] = P.get("greed", between(random, 0.03, 5))
-        now["foresight"] = P.get("foresight", (1 + now["greed"]) * between(random, 0.05, 0.8))
-        now["jitter"] = P.get("jitter", between(random, 16, 128))
-        turn = opening.turn
-        self._open(beam, opening)
+        now["greed"] = between(random, 0.02, 5)
+        now["foresight"] = (1 + now["greed"]) * between(random, 0.03, 0.6)
+        now["jitter"] = between(random, 24, 1200)
+        turn, notice = opening.turn, random.randint(1, 6)
+        self._open(beam, opening, notice)
         while True:
+            if not self.funds.alike:
+                coming = self.funds.least_prices(self.count, turn + 1, notice)
+                beam.prices[:] = beam.prices[1], coming
             self._prepare(beam, turn, depth, work - int(now["work"]))
             while not advance(beam, int(now["work"]) + STINT):
                 if stopped() or now["work"] > 2 * work:
@@ -86,14 +88,14 @@ class Beams:
         leader = beam.parents["score"][: now["parents"]].argmin()
         return _members(beam.parent_sets[leader, WALL]), turn
 
-    def _open(self, beam: Beam, opening: Opening) -> None:
+    def _open(self, beam: Beam, opening: Opening, notice: int) -> None:
         time, turn = opening.time[: self.count], opening.turn
         wall = np.zeros(self.count, bool)
         wall[opening.wall[opening.time[opening.wall] < turn]] = True
         front = time == turn
         for kind, members in enumerate((time <= turn, front, wall)):
             beam.parent_sets[0, kind] = _packed(members, self.words)
-        prices, state = self.funds.least_prices(self.count, turn), beam.parents[0]
+        prices, state = self.funds.least_prices(self.count, turn, notice), beam.parents[0]
         state["load"] = (time <= turn).sum() - 1 + (prices[wall] - 1).sum()
         state["lack"] = prices[wall | front].sum() - self.funds.capacity[turn]
         beam.prices[1], beam.progress[0]["parents"] = prices, 1
@@ -105,8 +107,6 @@ class Beams:
         now["next_words"] = _words(min(self.count, self.region.ball(turn + 2)))
         now["capacity"], now["next_capacity"] = self.funds.capacity[turn : turn + 2]
         now["level"], now["children"], now["size"] = np.inf, 0, 0
-        if not self.funds.alike:
-            beam.prices[:] = beam.prices[1], self.funds.least_prices(self.count, turn + 1)
         front = len(_members(beam.parent_sets[0, FRONT]))
         steps = max(0, depth - beam.parents[0]["peak"]) + 2 * front + 1
         work_a_state = front * (4 + self._row_length) / 2 + 2 * now["words"] + 80

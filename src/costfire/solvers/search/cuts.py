@@ -16,6 +16,8 @@ from costfire.solvers.search.runs import Order, between
 _MOST_ARCS = 400_000  # a flow cannot be interrupted
 _MOST_WEIGHED = 10_000  # vertices in a flow that weighs each of them, which is much slower
 _WORK_AN_ARC = 100
+_ESCAPE = 1000.0  # the loss where the fire gets out of a ring, in typical defences
+_NOTICE = 4  # turns in which to find a good price
 _ENDLESS = 2**30
 
 
@@ -31,19 +33,19 @@ class Cuts:
     def enclosure(self, order: Order) -> Ints | None:
         """A ring round the fire, moved outwards until there is time to build it."""
         region, random = self.region, order.random
-        width, radius = between(random, 1.3, 3), random.randint(1, 8)
+        width, radius = between(random, 1.5, 4), random.randint(1, 8)
         while not order.stopped():
             count = min(region.ball(math.ceil(radius * width) + 2), self._most)
             if region.ball(radius + 1) >= count:
                 break
             time = region.within.searchsorted(np.arange(count), "right")
-            prices = self.funds.least_prices(count, radius + 1)
+            prices = self.funds.least_prices(count, radius + 1, _NOTICE)
             rim = np.arange(count) >= region.ball(time[-1] - 1)
             leads_out = np.zeros(count, bool)
             tails = arc_tails(region.terrain, count)
             leads_out[tails[region.terrain.heads[: len(tails)] >= count]] = True
             gates = np.where(time <= radius, np.inf, prices)
-            wall = self._cut(gates, (rim | leads_out) * 100.0)
+            wall = self._cut(gates, np.where(rim | leads_out, _ESCAPE, 0.0))
             if (excess := self._excess(time[wall], prices[wall])) <= 0:
                 return wall
             a_turn = self.funds.capacity[radius + 1] / (radius + 1)
@@ -59,7 +61,7 @@ class Cuts:
             worth = np.where(self._district(order), worth, worth / 8)
         time = np.maximum(region.within.searchsorted(np.arange(region.size), "right"), turn + 1)
         time = np.minimum(time, opening.time)
-        prices = self.funds.least_prices(region.size, turn + 1)
+        prices = self.funds.least_prices(region.size, turn + 1, _NOTICE)
         gates = np.where(time <= turn, np.inf, prices * ((turn + 1) / np.maximum(time, 1)))
         gates[opening.wall] = 0
         cheap, dear, best = 1.0, max(2.0, worth.sum() / 4), opening.wall

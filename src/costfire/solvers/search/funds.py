@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from costfire.arrays import Floats, Ints, frozen
+from costfire.arrays import Bools, Floats, Ints, frozen
 from costfire.game.costs.base import STATE, TURN, VERTEX
 from costfire.game.game import Game
 from costfire.game.match import Match
@@ -37,16 +37,25 @@ class Funds(NamedTuple):
     def alike(self) -> bool:
         return len(self.prices) == 0
 
-    def least_prices(self, count: int, turn: int) -> Floats:
-        """What it takes, in typical defences, to hold the first `count` vertices on this turn."""
+    def lists(self, vertices: Ints, turns: Ints) -> Bools:
+        """Whether the price of each of these defences is known."""
+        listed, rows, _ = self.prices.shape
+        return np.logical_or(self.alike, (vertices < listed) & ((turns <= rows) | (rows == 1)))
+
+    def least_prices(self, count: int, turn: int, notice: int) -> Floats:
+        """What it takes, in typical defences, to hold the first `count` vertices by this turn,
+        if each can be bought on the best of the last `notice` turns."""
         if self.alike:
             return np.ones(count)
         _, turns, leads = self.prices.shape
         least = np.full(count, np.inf)
-        for lead in range(min(turn, leads if leads > 1 else 2 if turns > 1 else 1)):
+        for lead in range(min(turn, notice, leads if leads > 1 else turns)):
             listed = self.prices[:count, min(turn - lead, turns) - 1, min(lead, leads - 1)]
             np.minimum(least[: len(listed)], listed, out=least[: len(listed)])
-        return np.where(least <= self.budget, least / self.typical, self.capacity[turn] + 1)
+        payable = least <= self.budget
+        least /= self.typical
+        least[~payable] = self.capacity[turn] + 1
+        return least
 
 
 def prices_are_foreseeable(game: Game) -> bool:

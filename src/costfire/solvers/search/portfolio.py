@@ -11,7 +11,7 @@ _POOL = 10
 _KINSHIP = 0.6  # plans that share this much of their defences compete for one place in the pool
 _MEMORY = 0.8  # of a tactic's credit, from one of its runs to the next
 _BENEFIT_OF_DOUBT = 0.12
-_GROWTH = 1 / 12  # a run may take this share of all the work so far
+_GROWTH = 1 / 16  # a run may take this share of all the work so far
 
 
 class Portfolio:

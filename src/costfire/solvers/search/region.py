@@ -8,7 +8,6 @@ from costfire.arrays import Floats, Ints, frozen
 from costfire.game.game import Game
 from costfire.game.match import Match
 from costfire.game.outcome import Outcome
-from costfire.game.record import Schedule
 from costfire.solvers.search.kernels.common import Terrain
 
 
@@ -25,11 +24,6 @@ class Region(NamedTuple):
     @property
     def size(self) -> int:
         return len(self.vertices)
-
-    def inside(self, schedule: Schedule) -> Schedule:
-        """The defences that lie in the region, by our indices."""
-        vertices = self.position[schedule.vertices]
-        return Schedule(vertices[vertices > 0], schedule.turns[vertices > 0])
 
     def ball(self, turn: int) -> int:
         return int(self.within[min(turn, len(self.within) - 1)])

@@ -18,7 +18,6 @@ from costfire.solvers.search.tempers import Temper
 ENDLESS = NEVER - 1  # as a horizon
 _STAGES = 8
 _COOLING = 0.4  # the last temperature, as a share of the first
-_HORIZONS = 7
 _FILLERS = 4096  # the last to burn, among whom spare budget looks for bargains
 _LONGEST_MOVE = 512
 
@@ -81,14 +80,14 @@ class Wall:
             self.anneal(work / _STAGES, _COOLING ** (stage / (_STAGES - 1)))
 
     def roll(self, first: int, last: float, work: float) -> None:
-        """Anneal against ever later horizons, and then follow the fire to its end."""
-        horizons = np.unique(np.linspace(first, last, _HORIZONS).round()).tolist()
-        for horizon in horizons:
-            if not self._stopped():
-                self.light(self.vertices, horizon)
-                self.anneal(work / len(horizons), math.sqrt(_COOLING))
-        if not self._stopped():
-            self.light(self.vertices)
+        """Anneal against ever later horizons."""
+        horizons = np.unique(np.linspace(first, last, 1 + round(self.temper.horizons)).round())
+        ends = np.linspace(0, work, len(horizons) + 1)[1:] + self._state["work"]
+        for horizon, end in zip(horizons, ends, strict=True):
+            # On a huge graph, lighting the fire can use up the work of several horizons.
+            if self._state["work"] < end and not self._stopped():
+                self.light(self.vertices, int(horizon))
+                self.anneal(end - self._state["work"], self.temper.warmth)
 
     def best(self) -> Found | None:
         """The best wall met, and what it leaves spent, in the game's own vertices.

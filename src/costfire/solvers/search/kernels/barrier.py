@@ -25,7 +25,7 @@ from costfire.solvers.search.kernels.arrival import (
     undo,
 )
 from costfire.solvers.search.kernels.bookings import Books, booked_on, close, settle
-from costfire.solvers.search.kernels.common import Terrain, pick, tolerance
+from costfire.solvers.search.kernels.common import Terrain, pick, signed, tolerance
 from costfire.solvers.search.kernels.delays import Passes, change_in_order
 from costfire.solvers.search.kernels.shifts import add, plan_move
 
@@ -54,7 +54,7 @@ def anneal(
             add(field, 0, KINDLE)
         elif score > -math.inf:
             if state.rebook and state.wall_size and pick(state, 100) < state.rebook:
-                rebooked = np.int64(field.wall[pick(state, state.wall_size)])
+                rebooked = signed(field.wall[pick(state, state.wall_size)])
             else:
                 plan_move(terrain, field)
             needed -= tolerance(state, state.temperature + state.coupling * state.strain)
@@ -64,7 +64,7 @@ def anneal(
         while True:
             finished = True
             while finished and done < state.todo_size:
-                v, action = np.uint32(field.todo[done, 0]), np.int64(field.todo[done, 1])
+                v, action = np.uint32(field.todo[done, 0]), signed(field.todo[done, 1])
                 done += 1
                 applies = 0 < field.burns[v] < NEVER if action == PROTECT else is_wall(field, v)
                 if applies or action == KINDLE:
@@ -158,7 +158,7 @@ def _drop_one(field: Field, books: Books | None, late: int) -> None:
     if books is not None:
         chosen = booked_on(field, books, late)
     for _ in range(4 if state.wall_size and not chosen else 0):
-        v = np.int64(field.wall[pick(state, state.wall_size)])
+        v = signed(field.wall[pick(state, state.wall_size)])
         if latest < field.time[v] <= late and is_wall(field, v):
             chosen, latest = v, field.time[v]
     state.work += 20

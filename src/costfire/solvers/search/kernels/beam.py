@@ -115,7 +115,7 @@ def _lower_level(beam: Beam) -> bool:
             now.size += 1
     now.level = min(level, now.level)
     now.work += 20 + now.parents
-    return top > -np.inf  # type: ignore[no-any-return]
+    return top > -np.inf
 
 
 @inlined
@@ -211,7 +211,7 @@ def _end_turn(beam: Beam, i: int) -> None:
     for k in range(now.next_words):
         ahead[k] = 0
     held = front = 0
-    price, code = 0.0, draw(now.key, np.int64(state.lack * _SCALE))
+    price, code = 0.0, draw(now.key, int(state.lack * _SCALE))
     for k in range(now.words):
         fresh = sets[REACHED, k] & ~before[REACHED, k]
         held += _ones(sets[FRONT, k])

@@ -10,7 +10,7 @@ import numpy as np
 from costfire.arrays import Array
 from costfire.compiled import inlined
 from costfire.solvers.search.kernels.arrival import Field, is_wall
-from costfire.solvers.search.kernels.common import pick
+from costfire.solvers.search.kernels.common import pick, signed
 
 _CHAIN = 4  # walls that one booking may push on to other turns
 _OVERBOOKING = 4  # how much worse than spending it is
@@ -37,14 +37,14 @@ def settle(field: Field, books: Books, rebooked: int) -> None:
     """Bring the bookings in line with the journal; and book one wall afresh, unless it is 0."""
     state = field.state[0]
     for row in range(state.journal_size):
-        v = np.int64(field.journal[row, 0])
-        paid, turn = books.paid[v], np.int64(books.turn[v])
+        v = signed(field.journal[row, 0])
+        paid, turn = books.paid[v], signed(books.turn[v])
         if paid and not (is_wall(field, v) and _price(books, v, turn, field.time[v]) == paid):
             _book(books, v, turn, 0)
     if rebooked:
         _book(books, rebooked, 0, 0)
     for row in range(-1 if rebooked else 0, state.journal_size):
-        v = np.int64(field.journal[row, 0]) if row >= 0 else rebooked
+        v = signed(field.journal[row, 0]) if row >= 0 else rebooked
         if is_wall(field, v) and not books.paid[v]:
             _place(field, books, v)
     state.work += 4 * state.journal_size
@@ -69,7 +69,7 @@ def _place(field: Field, books: Books, v: int) -> None:
 @inlined
 def _best_turn(field: Field, books: Books, v: int, barred: int) -> tuple[int, int, int]:
     """A turn other than the barred one, the price then, and what that adds to its overbooking."""
-    state, terms, due = field.state[0], books.terms[0], np.int64(field.time[v])
+    state, terms, due = field.state[0], books.terms[0], signed(field.time[v])
     leads = books.prices.shape[2]
     first = max(1, due - leads + 1) if leads > 1 else 1
     chosen = chosen_price = chosen_harm = 0
@@ -96,7 +96,7 @@ def booked_on(field: Field, books: Books, turn: int) -> Any:
         v = field.wall[i - size if i >= size else i]
         state.work += 1
         if books.turn[v] == turn and books.paid[v]:
-            return np.int64(v)
+            return signed(v)
     return 0
 
 

@@ -9,6 +9,8 @@ from costfire.arrays import Array
 from costfire.compiled import inlined
 from costfire.game.engine import streams
 
+signed: Any = np.int64  # to a type checker that is no `int`; to Numba it is
+
 _HALF = np.uint64(32)
 
 

@@ -12,7 +12,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from costfire.arrays import Array
 from costfire.compiled import inlined
 from costfire.solvers.search.kernels.arrival import KINDLE, NEVER, PROTECT, RETREAT, Field, assign
-from costfire.solvers.search.kernels.common import Terrain
+from costfire.solvers.search.kernels.common import Terrain, signed
 
 
 class Passes(NamedTuple):
@@ -29,40 +29,40 @@ class Passes(NamedTuple):
 def change_in_order(terrain: Terrain, passes: Passes, field: Field, v: Any, action: int) -> bool:
     """Like `change`."""
     state, time, burns = field.state[0], field.time, field.burns
-    u, before, size = np.int64(v), NEVER if action == KINDLE else np.int64(burns[v]), 0
+    u, before, size = signed(v), NEVER if action == KINDLE else signed(burns[v]), 0
     field.held[v] = action == PROTECT
     if action != KINDLE:
         assign(terrain, field, v, time[v])
     while True:
-        first, last = np.int64(terrain.starts[u]), np.int64(terrain.starts[u + 1])
+        first, last = signed(terrain.starts[u]), signed(terrain.starts[u + 1])
         if size + last - first >= len(passes.heap) or state.work > state.work_limit:
             return False
         if burns[u] != before:
             state.work += 8 + 3 * (last - first)
             for arc in range(first, last):
-                w = np.int64(terrain.heads[arc])
+                w = signed(terrain.heads[arc])
                 old = _arrival(passes, passes.forward, arc, before, state.horizon)
-                new = _arrival(passes, passes.forward, arc, np.int64(burns[u]), state.horizon)
+                new = _arrival(passes, passes.forward, arc, signed(burns[u]), state.horizon)
                 if new != old and (new < time[w] or old == time[w]):
-                    size = _push(passes.heap, size, min(new, np.int64(time[w])) << 32 | w)
+                    size = _push(passes.heap, size, min(new, signed(time[w])) << 32 | w)
         if size == 0:
             return True
 
         turn, u = passes.heap[0] >> 32, passes.heap[0] & 0xFFFFFFFF
         while size and passes.heap[0] == turn << 32 | u:
             size = _pop(passes.heap, size)
-        before, due = np.int64(burns[u]), NEVER
-        for back in range(np.int64(terrain.back_starts[u]), np.int64(terrain.back_starts[u + 1])):
-            lit = np.int64(burns[terrain.tails[back]])
+        before, due = signed(burns[u]), NEVER
+        for back in range(signed(terrain.back_starts[u]), signed(terrain.back_starts[u + 1])):
+            lit = signed(burns[terrain.tails[back]])
             if lit < due:
                 due = min(due, _arrival(passes, passes.backward, back, lit, state.horizon))
-        state.work += 25 + 2 * np.int64(terrain.back_starts[u + 1] - terrain.back_starts[u])
+        state.work += 25 + 2 * signed(terrain.back_starts[u + 1] - terrain.back_starts[u])
         if due != time[u] and min(due, time[u]) <= turn:
             if time[u] == NEVER and not field.noted[u] and action != KINDLE:
                 field.held[u] = action == RETREAT
             assign(terrain, field, np.uint32(u), due if due < time[u] else NEVER)
         if due != time[u]:
-            size = _push(passes.heap, size, min(due, np.int64(time[u])) << 32 | u)
+            size = _push(passes.heap, size, min(due, signed(time[u])) << 32 | u)
 
 
 @inlined
@@ -76,7 +76,7 @@ def _arrival(passes: Passes, rows: Array, arc: int, lit: int, horizon: int) -> A
     while word < words and turn < last:
         bits = rows[arc, word] >> np.uint64(turn & 63)
         if bits:
-            turn += np.int64(trailing_zeros(bits))  # type: ignore[assignment]
+            turn += signed(trailing_zeros(bits))
             break
         word += 1
         turn = word << 6

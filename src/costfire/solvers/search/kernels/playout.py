@@ -12,6 +12,7 @@ from costfire.solvers.search.kernels.common import Terrain, tolerance
 from costfire.solvers.search.kernels.wishes import Wishes, propose
 
 _FRONT_WEIGHT = 2.0  # in a game that is cut off, the last to burn stand for those to come
+_MOST_SOUGHT = 10_000_000  # offers looked at on one turn, which cannot be interrupted
 
 
 @lean_kernel
@@ -72,7 +73,10 @@ def _take_turn(arena: Arena, tariff: Tariff, board: Board, terrain: Terrain, wis
     for i in range(before, after):
         board.offers[count] = board.fire[i]
         count += wishes.listed[board.fire[i]] == 0
+    measured = now.distance_seen
     price_offers(arena, tariff, board, count, arena.plain and wished == 0)
+    if now.distance_seen != measured:
+        walk.work += len(board.status) if len(arena.rows) else len(arena.neighbours)
     _spend(tariff, board, terrain, wishes, wished, count)
 
     lost = 0.0
@@ -98,13 +102,13 @@ def _spend(
     walk, now = wishes.walk[0], board.tally[0]
     turn, left = now.turns + 1, now.budget
     prices, offers = board.prices[0], board.offers
-    served = 0
+    served = sought = 0
     while left >= tariff.floor:
         while served < wished and (wishes.due[served] > turn or prices[served] > left):
             served += 1
         chosen, merit = served if served < wished else -1, -1.0
         served += 1
-        if chosen < 0 and walk.trial_eager:
+        if chosen < 0 and walk.trial_eager and sought < _MOST_SOUGHT:
             for i in range(wished):
                 if prices[i] <= left and board.status[offers[i]] == OPEN:
                     urgency = 1 / (prices[i] * (wishes.due[i] - turn + 2.0))
@@ -117,7 +121,8 @@ def _spend(
                     bargain = (terrain.worth[v] + degree / (degree + 8.0)) / prices[i]
                     if bargain > merit:
                         chosen, merit = i, bargain
-            walk.work += count >> 1
+            sought += count
+            walk.work += count
         if chosen < 0:
             return
         defend(board, offers[chosen], prices[chosen], turn)

@@ -53,6 +53,7 @@ def plan_move(terrain: Terrain, field: Field) -> None:
                 add(field, terrain.tails[arc], PROTECT)
         if before != NEVER:
             add(field, v, FLOOD)
+        state.work += np.int64(terrain.back_starts[v + 1] - terrain.back_starts[v])
     if kind in (YIELD, BULGE):
         add(field, wall, RETREAT)
     if kind in (DROP, SWAP):
@@ -63,7 +64,9 @@ def plan_move(terrain: Terrain, field: Field) -> None:
             for arc in range(terrain.starts[wall], terrain.starts[wall + 1]):
                 if field.time[terrain.heads[arc]] > max(field.time[beside], state.pivot):
                     beside = terrain.heads[arc]
+            state.work += np.int64(terrain.starts[wall + 1] - terrain.starts[wall])
             v = beside
+        state.work += np.int64(terrain.back_starts[v + 1] - terrain.back_starts[v])
         for arc in range(terrain.back_starts[v], terrain.back_starts[v + 1]):
             u = terrain.tails[arc]
             if field.time[u] != field.burns[u]:
@@ -97,8 +100,9 @@ def _down_the_fire(terrain: Terrain, field: Field, depth: int) -> Any:
     while field.burns[v] < depth:
         first, degree = terrain.starts[v], np.int64(terrain.starts[v + 1] - terrain.starts[v])
         offset, turn = pick(state, degree), field.burns[v]
-        state.work += 8
+        state.work += 6
         for i in range(offset, offset + degree):
+            state.work += 1
             u = terrain.heads[first + (i - degree if i >= degree else i)]
             if turn < field.burns[u] <= depth:
                 v = u

@@ -11,7 +11,7 @@ import numpy as np
 from costfire.arrays import Array
 from costfire.compiled import inlined, routine
 from costfire.game.engine.layout import BURNING, OPEN
-from costfire.solvers.search.kernels.common import Terrain, pick
+from costfire.solvers.search.kernels.common import Terrain, pick, signed
 
 WALK = np.dtype(
     [
@@ -79,28 +79,28 @@ def propose(terrain: Terrain, wishes: Wishes) -> None:
         spared = _sheltered(terrain, wishes, chosen)
         before = walk.turns + 1 if pick(walk, 2) else wishes.changed_at[spared]
         for arc in range(terrain.back_starts[spared], terrain.back_starts[spared + 1]):
-            u = np.int64(terrain.tails[arc])
+            u = signed(terrain.tails[arc])
             if wishes.status[u] == BURNING and wishes.changed_at[u] < before:
                 _wish(wishes, u)
         if walk.size and pick(walk, 3) == 0:
             dropped = pick(walk, walk.size)
     else:
         dropped = chosen
-        v, turn = np.int64(wishes.accepted[chosen, 0]), np.int64(wishes.accepted[chosen, 1])
+        v, turn = signed(wishes.accepted[chosen, 0]), signed(wishes.accepted[chosen, 1])
         if kind < 65:  # defend another in its place
             _wish(wishes, _victim(wishes, turn + pick(walk, 2)))
         elif kind < 78:  # move it to another turn
             _append(wishes, v, 1 + pick(walk, turn + 2))
         elif kind < 88:  # fall back to the vertices that it shelters
             for arc in range(terrain.starts[v], terrain.starts[v + 1]):
-                u = np.int64(terrain.heads[arc])
+                u = signed(terrain.heads[arc])
                 if wishes.status[u] == OPEN:
                     _append(wishes, u, turn + 1)
     # A rotation changes which of the old wishes is the first to be pushed out.
     i = pick(walk, walk.size) if pick(walk, 2) else 0
     for _ in range(walk.size):
         if i != dropped and wishes.accepted[i, 0] != spared:
-            _append(wishes, np.int64(wishes.accepted[i, 0]), np.int64(wishes.accepted[i, 1]))
+            _append(wishes, signed(wishes.accepted[i, 0]), signed(wishes.accepted[i, 1]))
         i = i + 1 if i + 1 < walk.size else 0
 
 
@@ -109,15 +109,15 @@ def _sheltered(terrain: Terrain, wishes: Wishes, chosen: int) -> Any:
     """A vertex to shelter: a defended one, a neighbour of one, or a late one of low degree."""
     walk = wishes.walk[0]
     if walk.size and pick(walk, 2):
-        v = np.int64(wishes.accepted[chosen, 0])
+        v = signed(wishes.accepted[chosen, 0])
         degree = terrain.starts[v + 1] - terrain.starts[v]
         if degree and pick(walk, 2):
-            return np.int64(terrain.heads[terrain.starts[v] + pick(walk, degree)])
+            return signed(terrain.heads[terrain.starts[v] + pick(walk, degree)])
         return v
-    v, least = np.int64(0), np.int64(1 << 40)
+    v, least = signed(0), signed(1 << 40)
     for _ in range(1 + pick(walk, 6)):
-        u = np.int64(wishes.fire[walk.burnt - 1 - pick(walk, 1 + pick(walk, walk.burnt))])
-        degree = np.int64(terrain.back_starts[u + 1] - terrain.back_starts[u])
+        u = signed(wishes.fire[walk.burnt - 1 - pick(walk, 1 + pick(walk, walk.burnt))])
+        degree = signed(terrain.back_starts[u + 1] - terrain.back_starts[u])
         if degree < least:
             v, least = u, degree
     return v
@@ -136,13 +136,13 @@ def _victim(wishes: Wishes, turn: int) -> Any:
                 last = middle + 1
             else:
                 high = middle
-    return np.int64(wishes.fire[min(first + pick(walk, last - first), walk.burnt - 1)])
+    return signed(wishes.fire[min(first + pick(walk, last - first), walk.burnt - 1)])
 
 
 @inlined
 def _wish(wishes: Wishes, v: int) -> None:
     """Wish for a vertex that burnt: just in time, or on some earlier turn."""
-    walk, turn = wishes.walk[0], np.int64(wishes.changed_at[v])
+    walk, turn = wishes.walk[0], signed(wishes.changed_at[v])
     if turn:
         _append(wishes, v, turn if pick(walk, 3) else 1 + pick(walk, turn))
 
