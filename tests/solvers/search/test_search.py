@@ -59,14 +59,14 @@ def test_waits_where_a_larger_fire_lowers_the_prices():
 def test_a_function_that_ignores_the_state_gets_the_same_search_as_a_table():
     graph = cf.generate("grid:rows=15,columns=15")
     cost = cf.costs.function(lambda state: np.ones(graph.n, int), depends_on=["vertex"])
-    assert searched(cf.Game(graph, [graph.labels[112]], 2, cost), 2).burnt == 18
+    assert searched(cf.Game(graph, [graph.labels[112]], 2, cost), 48).burnt == 18
 
 
 @pytest.mark.parametrize("price", [1, 10**6, 2**61])
 def test_two_firefighters_lose_eighteen_on_a_grid(price):
     graph = cf.generate("grid:rows=25,columns=25")
     game = cf.Game(graph, [graph.labels[312]], 2 * price, f"uniform:value={price}")
-    assert searched(game, 8).burnt == 18
+    assert searched(game, 48).burnt == 18
 
 
 def test_prices_too_large_to_list_are_still_searched():

@@ -56,7 +56,8 @@ class Beams:
         now["key"], now["bound"], now["rim"] = random.getrandbits(64), bound, self.rim
         now["greed"] = between(random, 0.02, 5)
         now["foresight"] = (1 + now["greed"]) * between(random, 0.03, 0.6)
-        now["jitter"] = between(random, 24, 1200)
+        # Noise keeps a wide beam from filling with near twins, but it blinds a narrow one.
+        now["jitter"] = between(random, 24, min(1200, 50 + work / 20_000))
         turn, notice = opening.turn, random.randint(1, 6)
         self._open(beam, opening, notice)
         while True:

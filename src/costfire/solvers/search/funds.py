@@ -40,7 +40,8 @@ class Funds(NamedTuple):
     def lists(self, vertices: Ints, turns: Ints) -> Bools:
         """Whether the price of each of these defences is known."""
         listed, rows, _ = self.prices.shape
-        return np.logical_or(self.alike, (vertices < listed) & ((turns <= rows) | (rows == 1)))
+        known: Bools = (vertices < listed) & ((turns <= rows) | (rows == 1))
+        return known | self.alike
 
     def least_prices(self, count: int, turn: int, notice: int) -> Floats:
         """What it takes, in typical defences, to hold the first `count` vertices by this turn,
