@@ -1,7 +1,6 @@
 """The list of commands."""
 
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -22,8 +21,7 @@ app = typer.Typer(
 _COMMANDS = "info convert simulate solve verify compare run reproduce report fetch sat"
 
 for name in _COMMANDS.split():
-    if find_spec(f"costfire.cli.{name}"):
-        app.command()(with_groups(getattr(import_module(f"costfire.cli.{name}"), name)))
+    app.command()(with_groups(getattr(import_module(f"costfire.cli.{name}"), name)))
 
 
 def _print_version(wanted: bool) -> None:
