@@ -13,7 +13,7 @@ PAGES = [HOME / "README.md", *sorted((HOME / "docs").glob("*.md"))]
 # A `text` block straight after code holds lines of its output.
 BLOCK = re.compile(r"^```(python|sh)\n(.*?)^```\n(?:\n```text\n(.*?)^```)?", re.M | re.S)
 LINK = re.compile(r"\]\(([^)#:]*)(?:#([^)]*))?\)")
-RUNNABLE = ["costs", "game", "plans", "policies", "solving", "proofs", "tutorial-conjecture"]
+RUNNABLE = [page for page in PAGES if BLOCK.search(page.read_text(encoding="utf-8"))]
 
 
 def run_page(text, command, capsys, check_output=True):
@@ -39,12 +39,21 @@ def run_line(words, command):
     return printed
 
 
-@pytest.mark.parametrize("page", RUNNABLE)
+@pytest.mark.parametrize("page", RUNNABLE, ids=lambda page: page.name)
 def test_the_code_of_a_page(page, command, capsys, tmp_path, monkeypatch):
-    text = (HOME / "docs" / f"{page}.md").read_text(encoding="utf-8")
-    assert BLOCK.search(text)
     monkeypatch.chdir(tmp_path)
-    run_page(text, command, capsys)
+    run_page(page.read_text(encoding="utf-8"), command, capsys)
+
+
+def test_the_ward_tutorial_works_on_a_real_hospital(shared, command, capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    hospital = shlex.quote(str(shared / "networks" / "hospital_lyon_contacts.dat.gz"))
+    text = (HOME / "docs" / "tutorial-ward.md").read_text(encoding="utf-8")
+    text = text.replace("ward.txt", hospital).replace("--root 101", "--root 1157")
+    run_page(text, command, capsys, check_output=False)
+    report = Path("ward/report.html").read_text(encoding="utf-8")
+    assert "of 75 vertices" in report
+    assert "By role, for the average member: " in report
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
