@@ -85,6 +85,7 @@ def test_batch_equals_single_games(twins, names):
     costs = [cf.costs.named("threat-low"), cf.costs.table(prices), cf.costs.named("periodic")]
     budgets, seeds = [0, 2, 3], [game.seed, 7]
     roots = np.array([game.graph.indices_of(game.roots)] * 2)
+    names = [*names, "cost/threat", "threat"]  # one game under the periodic cost, played once
     greedy = list(map(Greedy.named, names))
     found = play_batch(game, costs, budgets, greedy, roots, np.array(seeds, np.uint64))
     for t, c, b, p in np.ndindex(found.saved.shape):

@@ -25,6 +25,8 @@ from costfire.graphs.sources import load_graph
         ("erdos-renyi:n=7,p=1", nx.complete_graph(7)),
         ("erdos-renyi:n=7,p=0", nx.empty_graph(7)),
         ("erdos-renyi:n=1,p=0.5", nx.empty_graph(1)),
+        ("watts-strogatz:n=5,k=4,p=1", nx.complete_graph(5)),
+        ("barabasi-albert:n=5,m=4", nx.star_graph(4)),
         ("regular:n=8,d=7", nx.complete_graph(8)),
         (
             "sea-fan:fronds=2,length=2",
@@ -52,6 +54,24 @@ def test_a_seed_among_the_options_pins_the_graph():
 def test_erdos_renyi_joins_each_pair_with_chance_p():
     seen = sum(cf.generate("erdos-renyi:n=6,p=0.3", s).to_scipy().toarray() for s in range(1000))
     assert np.abs(seen[np.triu_indices(6, 1)] - 300).max() < 4 * (1000 * 0.3 * 0.7) ** 0.5
+
+
+@pytest.mark.parametrize(
+    ("text", "theirs"),
+    [
+        ("barabasi-albert:n=9,m=1", lambda seed: nx.barabasi_albert_graph(9, 1, seed)),
+        ("barabasi-albert:n=9,m=3", lambda seed: nx.barabasi_albert_graph(9, 3, seed)),
+        ("watts-strogatz:n=9,k=4,p=0.3", lambda seed: nx.watts_strogatz_graph(9, 4, 0.3, seed)),
+        ("watts-strogatz:n=6,k=4,p=0.9", lambda seed: nx.watts_strogatz_graph(6, 4, 0.9, seed)),
+    ],
+)
+def test_each_pair_is_joined_as_often_as_by_networkx(text, theirs):
+    draws = 2000
+    ours = sum(cf.generate(text, seed).to_scipy().toarray() for seed in range(draws))
+    expected = sum(nx.to_numpy_array(theirs(seed), range(len(ours))) for seed in range(draws))
+    assert ours.sum() == expected.sum()
+    share = (ours + expected) / (2 * draws)
+    assert np.all(np.abs(ours - expected) <= 4 * np.sqrt(2 * draws * share * (1 - share)))
 
 
 @pytest.mark.parametrize("n", [40, 320])

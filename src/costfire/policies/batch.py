@@ -36,6 +36,7 @@ class _Lineup(NamedTuple):
     budgets: Array
     keys: Array  # (costs, policies, most keys)
     key_counts: Array  # (costs, policies)
+    twins: Array  # (costs, policies): the first policy whose keys come to the same under that cost
     ranks: Array
 
 
@@ -70,6 +71,9 @@ def play_batch(
     )
     trials = frozen(roots, np.int64), frozen(seeds, np.uint64)
     _play_all(game._arena, lineup, new_board(game.graph.n), game._immune, *trials, results)
+    cost, policy = np.nonzero(lineup.twins < np.arange(len(policies)))
+    for part in results:
+        part[:, cost, :, policy] = part[:, cost, :, lineup.twins[cost, policy]]
     return results
 
 
@@ -84,7 +88,7 @@ def _line_up(
     tariffs = list(map(compile_cost, costs, programs))
     if any(program.live for program in programs):
         raise TypeError("a cost with a user's function cannot be played in a batch")
-    fixed, keys, key_counts = _keys(tuple(costs), tuple(policies))
+    fixed, keys, key_counts, twins = _keys(tuple(costs), tuple(policies))
     return _Lineup(
         code=np.concatenate([tariff.code for tariff in tariffs]),
         code_starts=np.cumsum([0, *(len(tariff.code) for tariff in tariffs)]),
@@ -94,19 +98,27 @@ def _line_up(
         budgets=np.array([min(budget, LARGEST_BUDGET) for budget in budgets], dtype=np.int64),
         keys=keys,
         key_counts=key_counts,
+        twins=twins,
         ranks=rank_rows(fixed, game),
     )
 
 
 @lru_cache(maxsize=1)  # a study asks the same for graph after graph
-def _keys(costs: tuple[Cost, ...], policies: tuple[Greedy, ...]) -> tuple[list[str], Array, Array]:
-    """The keys that need ranks, and the `keys` and `key_counts` of a line-up."""
-    deciding = [policy.deciding_keys(cost) for cost in costs for policy in policies]
-    fixed = fixed_keys([key for keys in deciding for key in keys])
-    width, grid = max(map(len, deciding)), (len(costs), len(policies))
-    padded = [key_codes(keys, fixed) + [0] * (width - len(keys)) for keys in deciding]
-    counts = np.array(list(map(len, deciding)), dtype=np.int64)
-    return fixed, np.array(padded, dtype=np.int64).reshape(*grid, width), counts.reshape(grid)
+def _keys(
+    costs: tuple[Cost, ...], policies: tuple[Greedy, ...]
+) -> tuple[list[str], Array, Array, Array]:
+    """The keys that need ranks, and the `keys`, `key_counts` and `twins` of a line-up."""
+    rows = [[policy.deciding_keys(cost) for policy in policies] for cost in costs]
+    every = [keys for row in rows for keys in row]
+    fixed = fixed_keys([key for keys in every for key in keys])
+    width, grid = max(map(len, every)), (len(costs), len(policies))
+    padded = [key_codes(keys, fixed) + [0] * (width - len(keys)) for keys in every]
+    return (
+        fixed,
+        np.array(padded, dtype=np.int64).reshape(*grid, width),
+        np.array([list(map(len, row)) for row in rows], dtype=np.int64),
+        np.array([list(map(row.index, row)) for row in rows], dtype=np.int64),
+    )
 
 
 @lean_kernel
@@ -128,6 +140,8 @@ def _play_all(
                 lineup.floors[c],
             )
             for p in range(lineup.keys.shape[1]):
+                if lineup.twins[c, p] < p:
+                    continue
                 ranking = Ranking(lineup.keys[c, p, : lineup.key_counts[c, p]], lineup.ranks)
                 for b in range(len(lineup.budgets)):
                     start(board, roots[trial], immune, lineup.budgets[b], seeds[trial])

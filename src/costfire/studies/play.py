@@ -75,17 +75,19 @@ def play_together(
     costs, budgets, policies = (
         [pool[index] for index in indices] for pool, indices in zip(pools, chosen, strict=True)
     )
-    played, parts = Played(span, games), []
-    for group in [trials] if len(source.members) == 1 else [[trial] for trial in trials]:
-        graph = graph_of(group[0])
+    groups = [trials] if len(source.members) == 1 else [[trial] for trial in trials]
+    # Each stage for all the graphs before the next: its code then stays in the processor's caches.
+    graphs = [graph_of(group[0]) for group in groups]
+    played, batches = Played(span, games), []
+    for group, graph in zip(groups, graphs, strict=True):
         setups = setups_on(study, span.source, group, graph)
         roots = np.array([setup.roots for setup in setups.values()])
         seeds = np.array([study.seed(span.source, trial) for trial in group], dtype=np.uint64)
-        game = study.game(graph, setups[group[0]].roots)
-        parts.append(play_batch(game, costs, budgets, policies, roots, seeds))
+        batches.append((study.game(graph, setups[group[0]].roots), roots, seeds))
         played.setups |= setups
         if source.draw:
             played.drawn[group[0]] = graph
+    parts = [play_batch(game, costs, budgets, policies, *trial) for game, *trial in batches]
     wanted = tuple(axis.searchsorted(place) for axis, place in zip(axes, places, strict=True))
     played.saved = np.concatenate([part.saved for part in parts])[wanted]
     played.turns = np.concatenate([part.turns for part in parts])[wanted]

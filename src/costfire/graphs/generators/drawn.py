@@ -1,6 +1,11 @@
-"""Families of random graphs."""
+"""Families of random graphs.
+
+The simplest are drawn here, since NetworkX takes about as long over a graph as a study takes
+over the 550 games on it.
+"""
 
 import math
+import random
 from itertools import chain
 from typing import Any
 
@@ -9,7 +14,7 @@ import numpy as np
 from costfire.arrays import Ints
 from costfire.graphs.build import EdgeRows
 from costfire.graphs.generators.family import (
-    MOST_NETWORKX_EDGES,
+    MOST_PYTHON_EDGES,
     Maker,
     numbered,
     require,
@@ -33,28 +38,60 @@ def erdos_renyi(n: int, p: float) -> Maker:
 
 def barabasi_albert(n: int, m: int) -> Maker:
     require(1 <= m < n, "m must be from 1 to n - 1")
-    require_size(n, n * m, MOST_NETWORKX_EDGES)
-    return lambda seed: _rows(_networkx().barabasi_albert_graph(n, m, seed))
+    require_size(n, n * m, MOST_PYTHON_EDGES)
+
+    def make(seed: int) -> EdgeRows:
+        draw = random.Random(seed).random
+        ends = [0] * m + list(range(1, m + 1))  # a star; a vertex stands once for each of its edges
+        for newcomer in range(m + 1, n):
+            count = len(ends)
+            chosen = {ends[int(draw() * count)]: None for _ in range(m)}
+            while len(chosen) < m:
+                chosen[ends[int(draw() * count)]] = None
+            ends += chosen
+            ends += [newcomer] * m
+        blocks = np.array(ends).reshape(-1, 2, m)
+        return numbered(n, blocks[:, 0].ravel(), blocks[:, 1].ravel())
+
+    return make
 
 
 def powerlaw_cluster(n: int, m: int, p: float = 0.1) -> Maker:
     require(1 <= m < n, "m must be from 1 to n - 1")
     _require_chance(p)
-    require_size(n, n * m, MOST_NETWORKX_EDGES)
+    require_size(n, n * m, MOST_PYTHON_EDGES)
     return lambda seed: _rows(_networkx().powerlaw_cluster_graph(n, m, p, seed))
 
 
 def watts_strogatz(n: int, k: int, p: float = 0.1) -> Maker:
     require(2 <= k < n and k % 2 == 0, "k must be even, 2 or more, and below n")
     _require_chance(p)
-    require_size(n, n * k // 2, MOST_NETWORKX_EDGES)
-    return lambda seed: _rows(_networkx().watts_strogatz_graph(n, k, p, seed))
+    require_size(n, n * k // 2, MOST_PYTHON_EDGES)
+
+    def make(seed: int) -> EdgeRows:
+        rng = np.random.default_rng(seed)
+        steps, sources = np.divmod(np.arange(n * k // 2), n)
+        targets = (sources + steps + 1) % n
+        joined = set(np.append(sources * n + targets, targets * n + sources).tolist())
+        degrees = [k] * n
+        for edge in np.sort(_kept(len(sources), p, rng)).tolist():
+            u, old = edge % n, int(targets[edge])
+            if degrees[u] < n - 1:
+                while (new := int(rng.random() * n)) == u or u * n + new in joined:
+                    pass
+                joined ^= {u * n + old, old * n + u, u * n + new, new * n + u}
+                degrees[old] -= 1
+                degrees[new] += 1
+                targets[edge] = new
+        return numbered(n, sources, targets)
+
+    return make
 
 
 def caveman(n: int, size: int) -> Maker:
     require(size >= 3, "size, the number of vertices in a cave, must be 3 or more")
     require(n % size == 0 and n > size, "n must be a multiple of size, for two caves or more")
-    require_size(n, n * size // 2, MOST_NETWORKX_EDGES)
+    require_size(n, n * size // 2, MOST_PYTHON_EDGES)
     return lambda _: _rows(_networkx().connected_caveman_graph(n // size, size))
 
 
@@ -81,7 +118,7 @@ def geometric(n: int, radius: float) -> Maker:
 def regular(n: int, d: int) -> Maker:
     require(d < n, "d must be below n")
     require(n * d % 2 == 0, "n times d must be even, since each edge has two ends")
-    require_size(n, n * d // 2, MOST_NETWORKX_EDGES)
+    require_size(n, n * d // 2, MOST_PYTHON_EDGES)
 
     def make(seed: int) -> EdgeRows:
         networkx = _networkx()
@@ -95,7 +132,7 @@ def regular(n: int, d: int) -> Maker:
 
 def random_tree(n: int) -> Maker:
     """Uniform among the labelled trees."""
-    require_size(n, n, MOST_NETWORKX_EDGES)
+    require_size(n, n, MOST_PYTHON_EDGES)
     return lambda seed: _rows(_networkx().random_labeled_tree(n, seed=seed))
 
 
@@ -154,5 +191,8 @@ def _networkx() -> Any:
 
 
 def _rows(graph: Any) -> EdgeRows:
-    ends = np.fromiter(chain.from_iterable(iter(graph.edges)), dtype=np.int64)
-    return numbered(len(graph), ends[0::2], ends[1::2])
+    vertices, neighbours = zip(*graph.adjacency(), strict=True)  # quicker than `graph.edges`
+    sources = np.repeat(vertices, list(map(len, neighbours)))
+    targets = np.fromiter(chain.from_iterable(neighbours), np.int64, len(sources))
+    once = sources < targets
+    return numbered(len(graph), sources[once], targets[once])

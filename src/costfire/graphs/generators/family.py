@@ -11,7 +11,7 @@ from costfire.graphs.build import EdgeRows
 
 MOST_VERTICES = 50_000_000
 MOST_EDGES = 100_000_000
-MOST_NETWORKX_EDGES = 10_000_000  # NetworkX needs about 300 bytes an edge
+MOST_PYTHON_EDGES = 10_000_000  # as Python objects, at up to 300 bytes an edge
 
 Maker = Callable[[int], EdgeRows]
 
