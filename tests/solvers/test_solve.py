@@ -261,3 +261,13 @@ def test_a_plan_file_carries_the_proof(tmp_path):
 def test_bad_arguments(arguments, message):
     with pytest.raises(cf.CostFireError, match=message):
         cf.solve(cf.Game([(0, 1)], [0]), **arguments)
+
+
+@pytest.mark.parametrize("target", [None, 0.3, 2.1, 9])
+def test_a_bound_on_fractional_values_is_a_plain_number(target):
+    grid = cf.generate("grid:rows=3,columns=3")
+    game = cf.Game(grid, [0], values=dict.fromkeys(grid.labels, 1 / 3))
+    solution = cf.solve(game, target=target)
+    assert type(solution.bound) is float
+    assert solution.bound >= 2
+    assert solution.answer == {None: None, 0.3: "yes"}.get(target, "no")

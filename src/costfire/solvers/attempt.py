@@ -182,6 +182,7 @@ class Attempt:
 
     def prove(self, bound: float, method: str) -> None:
         """Record that no strategy does better than `bound`."""
+        bound = float(bound)  # a NumPy number would spread to all that is compared with it
         if self.game.values is None and math.isfinite(bound):
             bound = math.floor(bound + 1e-6)
         with self._lock:
