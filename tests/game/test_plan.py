@@ -2,6 +2,7 @@ import json
 from pathlib import Path
 
 import networkx as nx
+import numpy as np
 import pytest
 from hypothesis import given, settings
 
@@ -108,3 +109,21 @@ def test_a_failed_save_keeps_the_old_plan(plan):
 def test_version_1_still_opens():
     outcome = cf.verify(STORED / "plan-1.json")
     assert (outcome.saved, outcome.value, outcome.turns) == (5, 12.0, 4)
+
+
+@pytest.mark.parametrize("label", [np.int64, lambda v: (np.int32(v), np.float32(0.5))])
+def test_numpy_numbers_are_saved_wherever_labels_hold_them(tmp_path, label):
+    a, b, c = map(label, range(3))
+    outcome = cf.simulate(cf.Game(nx.path_graph([a, b, c]), [a], 2, {b: 3, c: 2}))
+    outcome.save(tmp_path / "plan.json")
+    assert cf.verify(tmp_path / "plan.json").strategy == [[c]]
+
+
+@pytest.mark.parametrize(("target", "false_answer"), [(4, "no"), (5, "yes")])
+def test_a_false_answer_fails(tmp_path, target, false_answer):
+    path = tmp_path / "plan.json"
+    cf.solve(cf.Game(nx.cycle_graph(6), [0]), target=target).save(path)
+    assert cf.verify(path).saved == 4
+    edit(path, lambda content: content.update(answer=false_answer))
+    with pytest.raises(cf.IllegalMove, match="answer"):
+        cf.verify(path)

@@ -32,7 +32,7 @@ def tell(outcome: "Outcome") -> None:
 
 
 def summary(outcome: "Outcome") -> str:
-    value = "" if outcome.game.values is None else f" (value {outcome.value:g})"
+    value = "" if outcome.game.values is None else f" (value {outcome.value:.10g})"
     return (
         f"Saved {outcome.saved} of {outcome.game.graph.n}{value}; {outcome.burnt} burnt "
         f"in {outcome.turns} turn{'s' * (outcome.turns != 1)}."

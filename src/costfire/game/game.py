@@ -7,8 +7,8 @@ from typing import Any, NoReturn
 import numpy as np
 
 from costfire.arrays import Floats, Ints, frozen
-from costfire.checks import whole_number
-from costfire.errors import CostFireError
+from costfire.checks import plain, whole_number
+from costfire.errors import CostFireError, unknown
 from costfire.game.contagion import Contagion
 from costfire.game.costs.base import Cost
 from costfire.game.costs.parse import as_cost
@@ -90,7 +90,7 @@ class Game:
         cost: Any = "uniform",
         seed: int = 0,
         *,
-        immune: Iterable[Label] = (),
+        immune: Iterable[Label] | Label | None = (),
         directed: bool | None = None,
         values: Mapping[Label, float] | str | None = None,
         transmission: float = 1.0,
@@ -102,7 +102,7 @@ class Game:
         burning = _vertices(graph, graph.default_roots if roots is None else roots, "root")
         if not len(burning):
             raise CostFireError("a game needs a root: give --root, or roots=[label] in Python")
-        safe = _vertices(graph, immune, "immune vertex")
+        safe = _vertices(graph, () if immune is None else immune, "immune vertex")
         if len(safe) and len(both := np.intersect1d(burning, safe)):
             raise CostFireError(
                 f"the root {graph.labels_of(both)[0]!r} is immune; it cannot be both"
@@ -141,6 +141,10 @@ class Game:
         >>> Game([(1, 2)], roots=[1]).replace(budget=5).budget
         5
         """
+        names = [*self._arguments, "directed"]
+        for name in changes:
+            if name not in names:
+                raise unknown("argument of Game", name, names)
         return Game(**self._arguments | changes)
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
@@ -158,6 +162,11 @@ class Game:
             f"<Game: {self.graph.n} vertices, roots {roots}, budget {self.budget}, "
             f"cost {self.cost}, seed {self.seed}>"
         )
+
+
+def check_game(game: object, taker: str) -> None:
+    if not isinstance(game, Game):
+        raise CostFireError(f"{taker} takes a Game, not a {type(game).__name__}; see costfire.Game")
 
 
 def checked_seed(seed: object) -> int:
@@ -182,7 +191,9 @@ def compile_cost(cost: Cost, program: Program) -> Tariff:
 
 
 def _vertices(graph: Graph, labels: Any, role: str) -> Ints:
-    is_one = isinstance(labels, str) or not isinstance(labels, Iterable)
-    is_one = is_one or (isinstance(labels, tuple) and graph._labels.find(labels) is not None)
+    labels = plain(labels)
+    is_one = isinstance(labels, str | bytes) or not isinstance(labels, Iterable)
+    if isinstance(labels, tuple | frozenset):
+        is_one = graph._labels.find(labels) is not None
     vertices = graph.indices_of([labels] if is_one else labels, role)
     return frozen(np.unique(vertices) if len(vertices) > 1 else vertices, np.int64)

@@ -94,7 +94,7 @@ class Outcome:
         return outcome_html(self)
 
     def __repr__(self) -> str:
-        value = "" if self.game.values is None else f" (value {self.value:g})"
+        value = "" if self.game.values is None else f" (value {self.value:.10g})"
         return (
             f"<{type(self).__name__}: saved {self.saved} of {self.game.graph.n}{value} "
             f"in {self.turns} turn{'s' * (self.turns != 1)}>"

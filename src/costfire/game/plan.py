@@ -9,6 +9,7 @@ import numpy as np
 
 from costfire.errors import CostFireError, IllegalMove
 from costfire.files import replacing
+from costfire.game.arguments import check_path
 from costfire.game.costs.base import Cost
 from costfire.game.costs.tables import table
 from costfire.game.game import Game
@@ -22,17 +23,23 @@ VERSION = 1
 
 def save_plan(outcome: Outcome, path: str | os.PathLike[str]) -> None:
     """Write one top-level entry a line, with the long ones last."""
+    check_path(path, "the place for a plan")
+    encode = json.JSONEncoder(allow_nan=False, separators=(",", ":"), default=_from_numpy).encode
     try:
-        lines = [
-            f"  {json.dumps(key)}: {json.dumps(entry, allow_nan=False, separators=(',', ':'))}"
-            for key, entry in plan_of(outcome).items()
-        ]
+        lines = [f"  {encode(key)}: {encode(entry)}" for key, entry in plan_of(outcome).items()]
     except (TypeError, ValueError) as error:
         raise CostFireError(
             f"cannot save the plan, since labels must be numbers, text or tuples of those: {error}"
         ) from None
     with replacing(path) as draft:
         draft.write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
+
+
+def _from_numpy(entry: object) -> object:
+    """NumPy's numbers get this far as the keys of a table, and inside tuple labels."""
+    if not isinstance(entry, np.integer | np.floating):
+        raise TypeError(f"{entry!r:.80} is a {type(entry).__name__}")
+    return int(entry) if isinstance(entry, np.integer) else float(entry)
 
 
 def plan_of(outcome: Outcome) -> dict[str, Any]:
@@ -73,6 +80,7 @@ def verify(path: str | os.PathLike[str], *, cost: Any = None) -> Outcome:
 
 
 def read_plan(path: str | os.PathLike[str]) -> dict[str, Any]:
+    check_path(path, "a plan")
     try:
         with open(path, "rb") as file:
             content = file.read()
@@ -112,6 +120,7 @@ def check_plan(plan: dict[str, Any], cost: Any = None) -> Outcome:
         paid = [dict(zip(*turn, strict=False)) for turn in zip(strategy, prices, strict=False)]
         game = _game_of(plan, strategy, cost)
         bound = float(plan.get("bound", math.inf))
+        target = None if plan.get("target") is None else float(plan["target"])
     except IllegalMove:
         raise
     except KeyError as error:
@@ -133,6 +142,10 @@ def check_plan(plan: dict[str, Any], cost: Any = None) -> Outcome:
                 )
     if bound < outcome.value or (plan.get("optimal") and bound != outcome.value):
         raise IllegalMove(f"the plan's bound of {bound:g} contradicts what else it claims")
+    if target is not None:
+        holds = {"yes": outcome.value >= target, "no": bound < target}
+        if not holds.get(answer := str(plan.get("answer")), True):
+            raise IllegalMove(f"the plan's answer {answer!r} contradicts what else it claims")
     return outcome
 
 

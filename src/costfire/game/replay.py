@@ -1,13 +1,14 @@
 """Playing a given strategy under the rules."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
 from costfire.arrays import Ints
+from costfire.checks import plain
 from costfire.errors import CostFireError, IllegalMove
-from costfire.game.game import Game
+from costfire.game.game import Game, check_game
 from costfire.game.match import Match
 from costfire.game.outcome import Outcome
 from costfire.game.record import Schedule
@@ -28,7 +29,8 @@ def replay(game: Game, strategy: Iterable[Iterable[Label]]) -> Outcome:
     >>> replay(Game([(0, 1), (1, 2), (2, 3)], roots=[0]), [[], [2]])
     <Outcome: saved 2 of 4 in 2 turns>
     """
-    if isinstance(strategy, str) or not isinstance(strategy, Iterable):
+    check_game(game, "replay")
+    if not _is_listing(strategy):
         raise IllegalMove(f"a strategy is a list with a list of labels a turn, not {strategy!r}")
     moves = {
         turn: move_indices(game.graph, move, turn)
@@ -48,7 +50,7 @@ def replay_schedule(game: Game, schedule: Schedule) -> Outcome:
 
 def move_indices(graph: Graph, move: Any, turn: int) -> Ints:
     """One turn's labels as indices."""
-    if isinstance(move, str) or not isinstance(move, Iterable):
+    if not _is_listing(move):
         raise IllegalMove(f"turn {turn}: a move is a list of labels, not {move!r}")
     labels = list(move)
     if labels and isinstance(labels[0], bool | np.bool_):  # a mask would pass as 0s and 1s
@@ -57,3 +59,8 @@ def move_indices(graph: Graph, move: Any, turn: int) -> Ints:
         return graph.indices_of(labels)
     except CostFireError as error:
         raise IllegalMove(f"turn {turn}: {error}") from None
+
+
+def _is_listing(given: object) -> bool:
+    """Text and mappings can be looped over too, but not with the meaning that is wanted."""
+    return isinstance(plain(given), Iterable) and not isinstance(given, str | bytes | Mapping)

@@ -3,7 +3,8 @@
 from typing import Any
 
 from costfire.errors import CostFireError, unknown
-from costfire.game.game import Game
+from costfire.game.arguments import check_function
+from costfire.game.game import Game, check_game
 from costfire.game.match import Match
 from costfire.game.outcome import Outcome
 from costfire.policies.base import FunctionPolicy, Policy
@@ -27,6 +28,7 @@ def simulate(game: Game, policy: Any = "threat/degree") -> Outcome:
     >>> simulate(Game([(0, 1), (0, 2), (2, 3)], roots=[0]), "degree").strategy
     [[2]]
     """
+    check_game(game, "simulate")
     match = Match(game)
     as_policy(policy).play(match)
     return match.outcome()
@@ -38,6 +40,7 @@ def as_policy(policy: Any) -> Policy:
     if isinstance(policy, str):
         return _named(policy)
     if callable(policy):
+        check_function(policy, "a policy", ("state", "prices"))
         return FunctionPolicy(policy)
     raise CostFireError(
         f"a policy is a name or a function of the state and the prices, not {policy!r}"

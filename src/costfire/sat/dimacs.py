@@ -5,6 +5,7 @@ import os
 import re
 
 from costfire.errors import CostFireError
+from costfire.game.arguments import check_path
 from costfire.sat.formula import Formula
 
 _LARGEST_FILE = 20_000_000
@@ -14,6 +15,7 @@ _LITERAL = re.compile(r"[-+]?[0-9]{1,18}")
 
 def read_dimacs(path: str | os.PathLike[str]) -> Formula:
     """Read a DIMACS CNF file that holds a formula of 2N2P-SAT."""
+    check_path(path, "a formula")
     try:
         with open(path, "rb") as file:
             content = file.read(_LARGEST_FILE + 1)

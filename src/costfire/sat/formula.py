@@ -53,6 +53,8 @@ class Formula:
 
     def satisfied_by(self, assignment: Mapping[int, bool]) -> bool:
         """Whether these truth values, by variable, make every clause true."""
+        if not isinstance(assignment, Mapping):
+            raise CostFireError("an assignment is a {variable: truth} mapping")
         return all(
             any(assignment.get(abs(literal)) == (literal > 0) for literal in clause)
             for clause in self.clauses

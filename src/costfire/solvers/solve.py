@@ -4,11 +4,13 @@ import math
 import os
 from collections.abc import Callable
 from contextlib import suppress
+from numbers import Real
 from typing import Any
 
 from costfire.checks import real_number, whole_number
 from costfire.errors import CostFireError, unknown
-from costfire.game.game import Game
+from costfire.game.arguments import check_function
+from costfire.game.game import Game, check_game
 from costfire.game.match import OutOfTime
 from costfire.solvers import bounds
 from costfire.solvers.attempt import Attempt
@@ -27,6 +29,7 @@ def solve(
     method: str = "auto",
     time_limit: float | None = 60,
     target: float | None = None,
+    *,
     iterations: int | None = None,
     jobs: int | None = None,
     progress: Callable[[Progress], object] | None = None,
@@ -66,8 +69,7 @@ def solve(
     >>> solve(ring, "exhaustive", target=5).answer
     'no'
     """
-    if not isinstance(game, Game):
-        raise CostFireError(f"solve takes a Game, not a {type(game).__name__}; see costfire.Game")
+    check_game(game, "solve")
     options = _options(method, iterations, jobs)
     attempt = Attempt(game, _seconds(time_limit), _target(target), _reporter(progress))
     bounds.prove_trivial(attempt)
@@ -144,7 +146,7 @@ def _cores() -> int:
 
 
 def _seconds(time_limit: object) -> float:
-    if time_limit is None or time_limit == math.inf:
+    if time_limit is None or (isinstance(time_limit, Real) and time_limit == math.inf):
         return math.inf
     return real_number(time_limit, "the time limit")
 
@@ -159,8 +161,7 @@ def _target(target: object) -> float | None:
 def _reporter(progress: Callable[[Progress], object] | None) -> Callable[[Attempt], None] | None:
     if progress is None:
         return None
-    if not callable(progress):
-        raise CostFireError(f"progress must be a function of one argument, not {progress!r}")
+    check_function(progress, "progress", ("standing",))
 
     def report(attempt: Attempt) -> None:
         if attempt.best is not None:

@@ -10,6 +10,7 @@ import numpy as np
 
 from costfire.arrays import Array
 from costfire.errors import CostFireError, unknown
+from costfire.game.arguments import check_function
 from costfire.game.costs.base import HISTORY, STATE, TURN, VERTEX, Cost
 from costfire.game.costs.program import Instruction, Program, capped, checked_price
 from costfire.game.engine.layout import UNPAYABLE
@@ -33,7 +34,9 @@ def function(
     >>> function(lambda state: [state.turn] * state.graph.n, depends_on=["turn"], name="rising")
     <Cost rising>
     """
-    return Function(prices, _declared(depends_on), name or name_of(prices))
+    cure = "; costs.per_vertex wraps the form c(v, state, t)"
+    check_function(prices, "a cost", ("state",), cure)
+    return Function(prices, _declared(depends_on), str(name or name_of(prices)))
 
 
 def per_vertex(
@@ -43,6 +46,7 @@ def per_vertex(
     name: str = "",
 ) -> Cost:
     """A cost from the paper's form `c(v, state, t)`, called with the label of each open vertex."""
+    check_function(price, "a price for each vertex", ("v", "state", "t"))
     return function(partial(_each, price), depends_on=depends_on, name=name or name_of(price))
 
 
@@ -74,7 +78,7 @@ class Function(Cost):
         given = self._as_array(self._call(state), state)[vertices]
         row = np.full(state.graph.n, UNPAYABLE, dtype=np.int64)
         if given.dtype.kind in "iuf":
-            usual = (given >= 1) & (given < 2**31) & (np.floor(given) == given)
+            usual = (given >= 1) & (given < np.float64(2**31)) & (np.floor(given) == given)
             row[vertices[usual]] = given[usual]
             rare = ~usual & (given != math.inf)
             vertices, given = vertices[rare], given[rare]
@@ -134,8 +138,9 @@ def _each(price: Callable[[Label, State, int], Any], state: State) -> list[Any]:
 
 
 def _declared(depends_on: Iterable[str]) -> frozenset[str]:
-    names = frozenset([depends_on] if isinstance(depends_on, str) else depends_on)
-    for name in sorted(names - set(_ANYTHING), key=str):
+    is_one = isinstance(depends_on, str) or not isinstance(depends_on, Iterable)
+    names = frozenset(map(str, [depends_on] if is_one else depends_on))
+    for name in sorted(names - set(_ANYTHING)):
         raise unknown("dependence", name, _ANYTHING)
     # The history holds the state and the turn.
     return names | {STATE, TURN} if HISTORY in names else names

@@ -38,6 +38,8 @@ def named(text: str) -> Cost:
     >>> named("(hesitancy + 1) * random:high=3,delay=2")
     <Cost (hesitancy+uniform)*random:high=3*delay:turn=2>
     """
+    if not isinstance(text, str):
+        raise CostFireError(f"the name of a cost is text, not {text!r:.80}")
     return parse_cost(text, Path())
 
 
@@ -50,7 +52,7 @@ def parse_cost(text: str, folder: Path | None) -> Cost:
     if text.startswith("(") and text.endswith(")"):
         return parse_cost(text[1:-1], folder)
     if text.isdecimal():
-        return as_cost(int(text))
+        return Uniform(whole_number(text, "a price", least=1))
     name, options = split_options(text)
     delay = options.pop("delay", None)
     cost = _single(name, options, folder)

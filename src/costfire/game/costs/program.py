@@ -53,7 +53,7 @@ class Program:
 def checked_price(value: object, what: str) -> int | float:
     """A price as an int of 1 or more, or infinity for one that can never be paid."""
     value = plain(value)
-    if value in (math.inf, "inf"):
+    if isinstance(value, float | str) and value in (math.inf, "inf"):
         return math.inf
     return whole_number(value, what, least=1)
 

@@ -1,7 +1,7 @@
 """Costs that are looked up: by vertex, by vertex and turn, or in a column of the vertex table."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -28,7 +28,11 @@ def table(
     >>> sorted(table([{"a": 2}, {"a": 1}], default=3).depends_on)
     ['turn', 'vertex']
     """
-    turns = [prices] if isinstance(prices, Mapping) else list(prices)
+    turns = (
+        list(prices)
+        if isinstance(prices, Iterable) and not isinstance(prices, Mapping)
+        else [prices]
+    )
     if not turns or not all(isinstance(turn, Mapping) for turn in turns):
         raise CostFireError(
             "a table of prices is a {label: price} mapping, or a list with one such for each turn"
@@ -46,6 +50,8 @@ def column(name: str, prices: Mapping[Any, Any] | None = None, *, default: Any =
     >>> column("role", {"nurse": 1, "patient": 3})
     <Cost column:name=role,nurse=1,patient=3>
     """
+    if not isinstance(name, str) or not isinstance(prices, Mapping | None):
+        raise CostFireError("give a column's name, and perhaps a {category: price} mapping")
     categories = None if prices is None else {str(k): v for k, v in _checked(prices, "").items()}
     return Column(name, categories, _checked_default(default))
 
