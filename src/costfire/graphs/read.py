@@ -30,6 +30,7 @@ _READERS = {
     "edges": ("tables", "read_delimited", _OF_TABLES),
     "contacts": ("tables", "read_delimited", _OF_TABLES),
     "matrix": ("tables", "read_delimited", "header separator decimal"),
+    "sif": ("tables", "read_sif", "separator"),
     "adjlist": ("tables", "read_adjacency_list", "separator"),
     "graphml": ("xml_graphs", "read_xml", "columns decimal date_format"),
     "gexf": ("xml_graphs", "read_xml", "columns decimal date_format"),

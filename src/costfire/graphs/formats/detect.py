@@ -19,6 +19,7 @@ _NOT_READ = {
     "JSON": rb'\s*(?:\{\s*"|\[\s*[\[{"])',
     "DOT": rb"\s*(?:strict\s+)?(?:di)?graph\b[^\n{]{0,80}\s*\{\s",
     "UCINET DL": rb"\s*dl[\s,]+n\w?\s*=",
+    "GDF": rb"\s*nodedef>",
     "SteinLib": rb"\s*(?:33d32945|section\s+graph\s+nodes)",
 }
 _BINARY = {
@@ -56,11 +57,17 @@ def text_format(content: bytes, name: str) -> str:
         return "graph6"
     for kind, sign in _NOT_READ.items():
         if re.match(sign, head, re.IGNORECASE):
-            raise CostFireError(
-                f"this looks like {kind}, which is not read; save it as GraphML or an edge list, "
-                "or if it is one, say --format edges"
-            )
-    return "adjlist" if ending == "adjlist" else "table"
+            raise _not_read(kind)
+    if ending in ("lgl", "tgf", "metis"):  # each can pass for an edge list, of another graph
+        raise _not_read(ending.upper())
+    return ending if ending in ("adjlist", "sif") else "table"
+
+
+def _not_read(kind: str) -> CostFireError:
+    return CostFireError(
+        f"this looks like {kind}, which is not read; save it as GraphML or an edge list, "
+        "or if it is one, say --format edges"
+    )
 
 
 def _is_graph6(content: bytes) -> bool:

@@ -4,7 +4,17 @@ import re
 from collections.abc import Sequence
 
 from costfire.graphs.formats.header import Header, differs_in_kind, has_corner
-from costfire.graphs.formats.names import Ends, are_placeholders, find, is_generic, key, named_ends
+from costfire.graphs.formats.names import (
+    Ends,
+    are_counterparts,
+    are_placeholders,
+    find,
+    is_generic,
+    is_role,
+    key,
+    named_ends,
+)
+from costfire.graphs.formats.numbers import is_number
 from costfire.graphs.formats.table import Row
 
 _MEASURES = ["weight", "time", "timestamp", "date", "duration", "t"]
@@ -28,7 +38,29 @@ def heads_edges(row: Row, below: Sequence[Row]) -> Header:
         or all(is_generic(cell) for cell in row[:2])
         or (_names_measure(row) and all(each[2:] != row[2:] for each in others))
         or (are_codes and not re.search("[0-9]", "".join(row)))
+        or (len(others) > 1 and _names_roles(row, labels))
+        or (len(others) > 1 and row[:2] == ["0", "1"] and not any(map(is_number, labels)))
+        or _names_category(row, others)
     )
+
+
+def _names_roles(row: Row, labels: set[str]) -> bool:
+    """Among labels such as nurse and patient, doctor is one more."""
+    if len(row) < 2 or len(row[0] + row[1]) <= 4:  # de and no are also countries
+        return False
+    are_roles = all(map(is_role, row[:2])) and not any(
+        len(label) > 2 and is_role(label) for label in labels
+    )
+    return are_roles or are_counterparts(row[0], row[1])
+
+
+def _names_category(row: Row, others: Sequence[Row]) -> bool:
+    """Whether a row of new words stands above a column that keeps to a few other words."""
+    if len(row) < 3 or not all(row) or re.search("[0-9]", "".join(row)):
+        return False
+    below = [{each[c] for each in others if c < len(each)} for c in range(min(len(row), 20))]
+    is_new = all(row[column] not in cells for column, cells in enumerate(below))
+    return is_new and any(cells - {""} and 8 * len(cells) <= len(others) for cells in below[2:])
 
 
 def _by_its_ends(row: Row, ends: Ends, others: Sequence[Row]) -> Header:

@@ -1,7 +1,6 @@
 """A table with an edge or a contact in each row."""
 
 import re
-from dataclasses import replace
 from itertools import islice
 from typing import Any
 
@@ -13,13 +12,11 @@ from costfire.graphs.build import EdgeRows, counted
 from costfire.graphs.formats.columns import Column, entries_of, numbered
 from costfire.graphs.formats.given_roles import given_roles
 from costfire.graphs.formats.measures import add_measures
-from costfire.graphs.formats.names import find
+from costfire.graphs.formats.names import find, is_infector
 from costfire.graphs.formats.numbers import PLAIN_INTEGER
 from costfire.graphs.formats.options import ReadOptions
 from costfire.graphs.formats.roles import ROLES, Roles, guess_roles
 from costfire.graphs.formats.table import Table
-
-_WEIGHT_ENTRY = re.compile(r"""["']weight["']: *(?:np\.\w+\()?([^,})]*)""")
 
 
 def choose_roles(table: Table, options: ReadOptions, contacts: bool | None = None) -> Roles:
@@ -31,11 +28,14 @@ def choose_roles(table: Table, options: ReadOptions, contacts: bool | None = Non
 def edge_rows(table: Table, roles: Roles, options: ReadOptions, verbatim: bool = False) -> EdgeRows:
     """`verbatim` keeps labels as the texts that they are."""
     options.check_size(edges=len(table))
-    labels, sources, targets = numbered(
-        table.columns[roles.source], table.columns[roles.target], verbatim
-    )
+    starts = table.columns[roles.source]
+    if table.names and is_infector(table.names[roles.source]) and starts.equals("NA").any():
+        starts = Column(["" if text == "NA" else text for text in starts.texts()])
+    labels, sources, targets = numbered(starts, table.columns[roles.target], verbatim)
     rows = EdgeRows(labels, sources, targets)
     _note_stray_labels(rows, table)
+    if options.header is None and not table.names and not verbatim:
+        _note_possible_header(rows, table)
     for name, pair in list(roles.pairs.items()):
         if (entries := _vertex_column(table, pair, rows, options)) is None:
             del roles.pairs[name]
@@ -52,16 +52,6 @@ def edge_rows(table: Table, roles: Roles, options: ReadOptions, verbatim: bool =
     return rows
 
 
-def with_dictionary_weights(table: Table) -> Table:
-    """NetworkX writes an edge's data as a third cell, such as {'weight': 3}."""
-    if table.names or len(table.columns) != 3 or not table.columns[2].text(0).startswith("{"):
-        return table
-    found = map(_WEIGHT_ENTRY.search, table.columns[2].texts())
-    weights = [each[1] if each else "" for each in found]
-    columns = table.columns[:2] + ([Column(weights)] if any(weights) else [])
-    return replace(table, columns=columns, names=list(ROLES[: len(columns)]))
-
-
 def _note_stray_labels(rows: EdgeRows, table: Table) -> None:
     """A few words among numbers may be names, or slips such as NA and 1,500."""
     if len(rows.labels) and isinstance(rows.labels[0], str):
@@ -71,6 +61,23 @@ def _note_stray_labels(rows: EdgeRows, table: Table) -> None:
             row = int(((rows.sources == strays[0]) | (rows.targets == strays[0])).argmax())
             stray = f"{rows.labels[strays[0]]!r:.60} on {table.place(row)}"
             rows.notes.append(f"most labels are integers, but {stray} is not, so all are text")
+        elif "NA" in rows.labels:
+            rows.notes.append("took NA for a vertex; if it marks a gap, delete those rows")
+
+
+def _note_possible_header(rows: EdgeRows, table: Table) -> None:
+    """A header of unknown words becomes an edge that touches no other, which few edges do."""
+    ends = [rows.sources[0], rows.targets[0]]
+    if len(table) < 5 or min(ends) < 0 or len(rows.labels) > 1.5 * len(table):
+        return
+    first, second = (rows.labels[end] for end in ends)
+    if not isinstance(first, str) or re.search("[0-9]", f"{first}{second}"):
+        return
+    if not any((side[1:] == end).any() for side in (rows.sources, rows.targets) for end in ends):
+        rows.notes.append(
+            f"took {table.place(0)} for an edge, though {first!r:.40} and {second!r:.40} are in "
+            "no other; if it is the header, say --header yes"
+        )
 
 
 def _account(table: Table, roles: Roles) -> str:
@@ -87,10 +94,14 @@ def _account(table: Table, roles: Roles) -> str:
 
 
 def _rows_with_edges(table: Table, roles: Roles, rows: EdgeRows) -> Ints:
-    """A row with a source alone is a vertex without edges; any other gap is a fault."""
+    """A row with a source alone is a vertex without edges, as is a case with no infector."""
     lone = rows.targets < 0
     faulty = rows.sources < 0
-    if roles.weight is not None:
+    names, absent = table.names or [], "target"
+    if names and is_infector(names[roles.source]):
+        lone, faulty, absent = lone | faulty, lone & faulty, "infector or no case"
+    # In a log of behaviour, an animal that rests has a duration and no partner.
+    if roles.weight is not None and (not names or len(roles.used()) == len(names)):
         faulty |= lone & ~table.columns[roles.weight].equals("")
     faulty[-1] |= lone[-1] and table.ends_abruptly
     if faulty.any():
@@ -100,7 +111,7 @@ def _rows_with_edges(table: Table, roles: Roles, rows: EdgeRows) -> Ints:
             "fill it in or delete the row, or name other --columns"
         )
     count, first = counted(int(lone.sum()), "row"), table.place(int(lone.argmax()))
-    rows.notes.append(f"took {count} with no target as vertices alone, from {first} on")
+    rows.notes.append(f"took {count} with no {absent} as vertices alone, from {first} on")
     return np.flatnonzero(~lone)
 
 

@@ -11,7 +11,7 @@ from costfire.graphs.formats.names import key
 from costfire.graphs.formats.options import ReadOptions
 from costfire.graphs.formats.roles import Roles
 from costfire.graphs.formats.table import Table
-from costfire.graphs.formats.times import DAY, read_dates
+from costfire.graphs.formats.times import DAY, is_clock, read_dates
 
 _SERIAL_1970, _SERIAL_2023 = 25_569, 44_927  # days, as a spreadsheet counts them
 _CURE = "; mend it, or choose the columns to read with --columns"
@@ -27,7 +27,10 @@ def add_measures(rows: EdgeRows, table: Table, roles: Roles, options: ReadOption
             raise CostFireError("--date-format needs a column of times; name it with --columns")
         return
     times = _times(table, roles.time, options, rows.notes)
-    if roles.clock is not None:
+    if roles.clock is not None and table.columns[roles.clock].kind == "number":
+        times = 24 * times + table.numbers(roles.clock, "hour", options, _CURE)
+        rows.notes.append("read times in hours, as 24 times the day plus the hour")
+    elif roles.clock is not None:
         times += table.parsed(roles.clock, read_dates, "time", _CURE)
     if not (gaps := np.isnan(times)).any():
         rows.times = times
@@ -41,7 +44,11 @@ def add_measures(rows: EdgeRows, table: Table, roles: Roles, options: ReadOption
 def read_weights(
     table: Table, column: int, options: ReadOptions, notes: list[str], cure: str = ""
 ) -> Floats:
-    weights = table.numbers(column, "weight", options, cure)
+    if len(table) and is_clock(table.columns[column].text(0)):
+        weights = table.parsed(column, read_dates, "duration", cure)
+        notes.append("read durations as seconds, from hours:minutes or hours:minutes:seconds")
+    else:
+        weights = table.numbers(column, "weight", options, cure)
     if (gaps := np.isnan(weights)).any():
         weights[gaps] = 1
         edges, first = counted(int(gaps.sum()), "edge"), table.place(int(gaps.argmax()))

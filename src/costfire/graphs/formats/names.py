@@ -17,7 +17,7 @@ WEIGHTS = _words(
 )
 TIMES = _words(
     "timestamp time t ts datetime unixtime contacttime timestep starttime date contactdate start "
-    "zeit datum fecha step turn hour day week month year"
+    "onset zeit datum fecha step turn at hour day week month year"
 )
 IDS = _words("id vertex node vertexid nodeid name label index person individual animal participant")
 
@@ -28,12 +28,29 @@ _END_WORDS = [
         "source>dest source>sink origin>destination sender>receiver sender>recipient ego>alter "
         "tail>head actor>recipient actor>receiver actor>partner focal>partner infector>infectee "
         "caller>callee parent>child winner>loser case>contact donor>recipient follower>followee "
-        "part>cont participant>contact von>nach quelle>ziel source>cible origen>destino"
+        "part>cont participant>contact von>nach quelle>ziel source>cible origen>destino "
+        "van>naar bron>doel origem>destino origine>destinazione origine>destination "
+        "initiator>recipient initiator>receiver seller>buyer infector>infected infector>case "
+        "infectedby>case infector>id infectedby>id inf>sus"
     )
 ]
 _NOUN = "node|vertex|id|name|label|user|person|individual|ind|animal|actor|participant|tag|subject"
 _AFFIXES = re.compile(f"^(?:{_NOUN})+|(?:{_NOUN})+$")
 _GENERIC = re.compile(f"(?:{_NOUN}|friend|contact|partner|neighbou?r|other|member|item)+")
+_ROLES = frozenset(
+    _NOUN.split("|")
+    + _words(
+        "friend contact partner neighbor neighbour other member item source target from to by of "
+        "who whom with first second left right index case primary secondary infector infected "
+        "exposed patient staff doctor nurse worker resident visitor student pupil teacher child "
+        "mother father parent offspring respondent interviewee named nominated reporter follower "
+        "following author coauthor employee manager colleague customer supplier giver taker donor "
+        "recipient receiver sender initiator aggressor victim dominant subordinate focal associate "
+        "male female host parasite vector predator prey consumer resource plant pollinator farm "
+        "herd premises household origin destination departure arrival code number no "
+        "de para desde hasta da vers kontakt fall contacto caso contato persona personne"
+    )
+)
 _SIDES = [*map(tuple, ["12", "ab", "ij", "uv", "xy"]), ("start", "end"), *map(tuple, _END_WORDS)]
 
 
@@ -58,6 +75,24 @@ def find(names: Sequence[str], wanted: Sequence[str]) -> list[int]:
 def is_generic(name: str) -> bool:
     """Whether the name is a word for any vertex, such as person or node_id."""
     return bool(_GENERIC.fullmatch(key(name)))
+
+
+def is_role(name: str) -> bool:
+    """Whether the name says what an end is, as patient, index_case and Farm ID do."""
+    words = re.split(r"[\W_]+|(?<=[a-z])(?=[A-Z])", name[:200].strip())
+    is_id = len(words) > 1 and words[-1].lower() in ("id", "name")
+    return is_id or _ROLES.issuperset(map(str.casefold, words))
+
+
+def is_infector(name: str) -> bool:
+    """Whether a column says who infected each case, and so has gaps for the first cases."""
+    return key(name).startswith(("infector", "infectedby"))
+
+
+def are_counterparts(first: str, second: str) -> bool:
+    """Whether one name does what the other undergoes: groomer and groomee."""
+    pair = " ".join(sorted([key(first), key(second)]))
+    return bool(re.fullmatch(r"([a-z]{4,})e[ed] \1(?:at)?[eo]r|([a-z]{4,})ator \2ee", pair))
 
 
 def are_placeholders(names: Sequence[str]) -> bool:

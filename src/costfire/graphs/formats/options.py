@@ -24,6 +24,7 @@ FORMATS = {
     "contacts": "sociopatterns tij",
     "matrix": "adjacency adjacency-matrix",
     "adjlist": "adjacency-list",
+    "sif": "cytoscape",
     "xlsx": "excel",
     "parquet": "",
     "graphml": "",

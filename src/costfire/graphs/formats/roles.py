@@ -1,5 +1,6 @@
 """Which columns of an edge list hold the ends, the weight and the time."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import combinations
@@ -22,11 +23,14 @@ from costfire.graphs.formats.names import (
     named_ends,
     twins,
 )
+from costfire.graphs.formats.numbers import rough_number
 from costfire.graphs.formats.table import Table
 from costfire.graphs.formats.times import is_clock
 
 ROLES = ("source", "target", "weight", "time")
 _INDEX_NAMES = ("", "unnamed0", "index", "row", "edge", "edgeid")
+_EVENT_NAMES = ("rowid", "recordid", "eventid", "actionid", "suid")
+_LINKS = {"-", "--", "->", "-->", "<->", "=>", "\u2192", "pp", "pd"}
 
 
 @dataclass
@@ -37,7 +41,7 @@ class Roles:
     target: int
     weight: int | None = None
     time: int | None = None
-    clock: int | None = None  # the time of day, where `time` is the date
+    clock: int | None = None  # the time of day or the hour, where `time` is the day
     pairs: dict[str, tuple[int, int]] = field(default_factory=dict)
     are_given: bool = False
 
@@ -50,8 +54,8 @@ def guess_roles(table: Table, contacts: bool | None) -> Roles:
     """`contacts` says whether the time comes first, where that is known."""
     columns, names = table.columns, table.names or []
     free = list(range(len(columns)))
-    if len(free) > 2 and names and _is_index(names[0], columns[0]):
-        free.remove(0)
+    while len(free) > 2 and names and _is_index(names[free[0]], columns[free[0]]):
+        free.pop(0)
     if not names or are_placeholders([names[column] for column in free]):
         return _by_position(table, free, contacts)
     if ends := _ends_by_name(table):
@@ -71,10 +75,14 @@ def guess_roles(table: Table, contacts: bool | None) -> Roles:
 
 def _ends_by_name(table: Table) -> Ends | None:
     """Of pairs such as tag1, tag2 and age1, age2, the ends are those with the most values."""
-    ends = named_ends(table.names or [])
+    names = list(table.names or [])
+    ends = named_ends(names)
+    if ends and len(names) > 3 and all(table.columns[end].kind == "date" for end in ends[:2]):
+        names[ends.source] = names[ends.target] = ""  # from and to may bound a stay
+        ends = named_ends(names)
     if not ends or not ends.stem or is_generic(ends.stem):
         return ends
-    pairs = [pair for pair in twins(table.names or []) if pair.stem not in TIMES]
+    pairs = [pair for pair in twins(names) if pair.stem not in TIMES]
     return max(pairs, key=lambda pair: len(set(table.columns[pair.source].raw(20_000))))
 
 
@@ -88,6 +96,7 @@ def with_measures(table: Table, roles: Roles) -> Roles:
 
     # A column called weight that holds no numbers is a fault, and not just another column.
     weights = named(["weight"], "number", "text") or named(WEIGHTS, "number")
+    weights = weights or [c for c in named(["duration"], "date") if is_clock(columns[c].text(0))]
     roles.weight = next(iter(weights), None)
     times = named(TIMES, "number", "date")
     times = times or [c for c, each in enumerate(columns[:100]) if each.kind == "date"]
@@ -97,6 +106,10 @@ def with_measures(table: Table, roles: Roles) -> Roles:
     roles.time = next(iter(times), None)
     if clocks and dates and ":" not in columns[dates[0]].text(0):
         roles.time, roles.clock = dates[0], clocks[0]
+    if roles.time in find(names, ["hour"]) and (days := named(["day"], "number")):
+        hours = columns[roles.time]
+        if hours.kind == "number" and all(0 <= rough_number(h) <= 24 for h in hours.coded[0]):
+            roles.time, roles.clock = days[0], roles.time
     add_named_pairs(table, roles)
     rest = [column for column in range(roles.target, len(names)) if column not in roles.used()]
     is_third = rest == [roles.target + 1] and columns[rest[0]].kind == "number"
@@ -114,9 +127,22 @@ def with_measures(table: Table, roles: Roles) -> Roles:
 
 def _is_index(name: str, column: Column) -> bool:
     """R calls the index X, or ...1, once it has read a file of its own back in."""
-    return key(name) in _INDEX_NAMES or (
-        key(name) in ("x", "1", "no") and counts_up(column.raw(300))
-    )
+    if key(name) in _INDEX_NAMES or re.fullmatch(r"Unnamed: 0[.0-9]+", name):
+        return True
+    is_counter = key(name) in ("x", "1", "no", *_EVENT_NAMES) or name in ("X.1", "...2")
+    return is_counter and counts_up(column.raw(300))
+
+
+def _links_its_neighbours(columns: list[Column]) -> bool:
+    """Whether the middle one of three columns is a kind of edge, as in `ann knows bo`."""
+    if columns[1].kind == "number":
+        return False
+    before, middle, after = ({cell.strip() for cell in each.raw(20_000)} for each in columns)
+    if not middle.isdisjoint(before | after):
+        return False
+    if len(middle) > 1 and columns[2].kind == "number":  # weights may overlap with labels
+        return middle <= _LINKS
+    return middle <= _LINKS or len(before & after) > len(middle)
 
 
 def _by_position(
@@ -128,6 +154,8 @@ def _by_position(
             f"{table.place(0)} ({columns[0].text(0)!r:.60}) has too few columns for "
             f"{'a contact' if contacts else 'an edge'}; name the --separator or the --format"
         )
+    if len(free) > 2 and not contacts and _links_its_neighbours([columns[c] for c in free[:3]]):
+        return _by_position(table, [free[0], *free[2:]], False, has_names)
     if len(free) > 2 and (time_comes_first(table.only(free[:3])) if contacts is None else contacts):
         is_index = not contacts and len(table) > 2 and counts_up(columns[free[0]].raw(300))
         if not is_index:

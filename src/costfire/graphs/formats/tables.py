@@ -1,6 +1,7 @@
 """From a grid of cells to a graph's rows, as a matrix or as a list of edges."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -10,13 +11,16 @@ from costfire.graphs.formats import declared
 from costfire.graphs.formats.columns import Column, numbered
 from costfire.graphs.formats.delimited import separated_by, text_grid, without_comments
 from costfire.graphs.formats.edge_header import heads_edges
-from costfire.graphs.formats.edge_list import choose_roles, edge_rows, with_dictionary_weights
+from costfire.graphs.formats.edge_list import choose_roles, edge_rows
 from costfire.graphs.formats.header import Header, differs_in_kind, has_corner, tabulate
+from costfire.graphs.formats.layouts import with_dictionary_weights, with_two_ends
 from costfire.graphs.formats.matrix import heads_matrix, is_matrix, matrix_rows, square_part
 from costfire.graphs.formats.options import BLANKS, ReadOptions
 from costfire.graphs.formats.split import records
 from costfire.graphs.formats.table import Grid, Row, Table
 
+# Edges as Python prints them.
+_TUPLES = re.compile(rb"(?:\([^()\n,]++,[^()\n]++\),?(?:\n|\Z)){2}")
 _UNEVEN = (
     "mend it, or say how to read the rows with --columns (such as source,target), "
     "--separator or --format adjlist"
@@ -25,6 +29,8 @@ _UNEVEN = (
 
 def read_delimited(content: bytes, options: ReadOptions) -> EdgeRows:
     notes: list[str] = []
+    if _TUPLES.match(content):
+        content = re.sub(rb"(?m)^\((.*)\),?$", rb"\1", content)
     return grid_rows(text_grid(content, options.separator, notes, _UNEVEN), options, notes)
 
 
@@ -60,8 +66,11 @@ def table_rows(
         rows, kind = matrix_rows(square, options), "an adjacency matrix"
         rows.notes += notes
     else:
+        notes = []
+        table = table if options.columns else with_two_ends(table, notes)
         roles = choose_roles(table, options, False if is_list else None)
         rows = edge_rows(table, roles, options, verbatim)
+        rows.notes[:0] = notes
         kind = "an edge list" if rows.times is None else "a list of timed contacts"
     rows.notes.insert(0, f"read as {kind}")
     return rows
@@ -72,9 +81,26 @@ def read_adjacency_list(content: bytes, options: ReadOptions) -> EdgeRows:
     notes = ["read as an adjacency list"]
     text = without_comments(content, notes)[0].decode()
     marks = [mark for mark in ";," if mark in text]
+    lines = records(text, options.separator or next(iter(marks), BLANKS))
+    return _neighbours(([cell for cell in cells if cell.strip()] for _, cells in lines), notes)
+
+
+def read_sif(content: bytes, options: ReadOptions) -> EdgeRows:
+    """Cytoscape's lines are a vertex, a kind of edge, and the vertex's neighbours."""
+    notes = ["read as SIF, without the kinds of edge"]
+    text = without_comments(content, notes)[0].decode()
+    rows = []
+    for line, cells in records(text, options.separator or ("\t" if "\t" in text else BLANKS)):
+        row = [cell for cell in cells if cell.strip()]
+        if len(row) == 2:
+            raise CostFireError(f"line {line} has no target; mend it, or say --format edges")
+        rows.append(row[:1] + row[2:])
+    return _neighbours(rows, notes)
+
+
+def _neighbours(rows: Iterable[Row], notes: list[str]) -> EdgeRows:
     firsts, seconds = [], []
-    for _, cells in records(text, options.separator or next(iter(marks), BLANKS)):
-        vertex, *near = [cell for cell in cells if cell.strip()]
+    for vertex, *near in filter(None, rows):
         firsts += [vertex.removesuffix(":")] * max(len(near), 1)
         seconds += near or [""]
     labels, sources, targets = numbered(Column(firsts), Column(seconds))

@@ -1,0 +1,72 @@
+"""Tables that hold edges in another shape than a column for each end."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from costfire.graphs.formats.columns import Column
+from costfire.graphs.formats.names import find, is_role, key, named_ends
+from costfire.graphs.formats.roles import ROLES
+from costfire.graphs.formats.table import Table
+
+_WEIGHT_ENTRY = re.compile(r"""["']weight["']: *(?:np\.\w+\()?([^,})]*)""")
+_EDGE_NAME = re.compile(r"(.+?) \([^()]+\) (.+)")
+_NOMINATION = re.compile(r"(friend|contact|alter|partner|neighbou?r|nomination|choice)[0-9]+")
+
+
+def with_two_ends(table: Table, notes: list[str]) -> Table:
+    return _from_nominations(_from_edge_names(table, notes), notes)
+
+
+def with_dictionary_weights(table: Table) -> Table:
+    """NetworkX writes an edge's data as a third cell, such as {'weight': 3}."""
+    if table.names or len(table.columns) != 3 or not table.columns[2].text(0).startswith("{"):
+        return table
+    found = map(_WEIGHT_ENTRY.search, table.columns[2].texts())
+    weights = [each[1] if each else "" for each in found]
+    columns = table.columns[:2] + ([Column(weights)] if any(weights) else [])
+    return replace(table, columns=columns, names=list(ROLES[: len(columns)]))
+
+
+def _from_edge_names(table: Table, notes: list[str]) -> Table:
+    """Cytoscape's edge table has the ends only in a name, such as `ann (meets) bo`."""
+    names = table.names or []
+    if not find(names, ["interaction", "sharedinteraction"]) or named_ends(names):
+        return table
+    for column in find(names, ["name", "sharedname"]):
+        found = [each for each in map(_EDGE_NAME.fullmatch, table.columns[column].texts()) if each]
+        if len(found) == len(table):
+            notes.append(f"took the source and the target from the column {table.title(column)}")
+            ends = [Column([each[side] for each in found]) for side in (1, 2)]
+            return replace(table, columns=table.columns + ends, names=[*names, *ROLES[:2]])
+    return table
+
+
+def _from_nominations(table: Table, notes: list[str]) -> Table:
+    """A survey has a row for each respondent, with columns such as friend1 and friend2."""
+    names = table.names or []
+    found = {
+        c: each[1] for c, name in enumerate(names) if (each := _NOMINATION.fullmatch(key(name)))
+    }
+    if len(found) < 2 or len(set(found.values())) > 1 or 0 in found:
+        return table
+    if not (is_role(names[0]) or key(names[0]) == "ego"):
+        return table
+    asked = table.columns[0].texts()
+    named = [table.columns[column].texts() for column in found]
+    # Numbers beside just two such columns may be those of the edges.
+    is_edge_id = len(found) == 2 and table.columns[0].kind == "number" and all(named[1])
+    if is_edge_id or set(asked).isdisjoint(named[0]):
+        return table
+    rows, targets = [], []
+    for row, cells in enumerate(zip(*named, strict=True)):
+        others = [cell for cell in cells if cell not in ("", "NA")] or [""]
+        rows += [row] * len(others)
+        targets += others
+    notes.append(
+        f"took an edge from {table.title(0)} to each of {table.title(min(found))} to "
+        f"{table.title(max(found))}, and no other column; --columns chooses otherwise"
+    )
+    long = table.only([0]).at(np.array(rows))
+    return replace(long, columns=[*long.columns, Column(targets)], names=list(ROLES[:2]))
