@@ -47,6 +47,7 @@ FAULTS = [
     ({"roots": [1], "random_roots": 2}, "not both"),
     ({"random_roots": 21}, "cannot draw 21 roots"),
     ({"values": {0: 1}}, "have no value"),
+    ({"values": dict.fromkeys(range(20), 0), "graphs": ["path:n=20"]}, "every value is 0"),
     ({"transmission": 2}, "from 0 to 1"),
     ({"turn_length": 5}, "needs contacts with times"),
     ({"min_weight": 2}, "applies to none"),

@@ -53,7 +53,12 @@ def _check_on(study: Study, source: int, graph: Graph) -> None:
     # Only a root that every trial shares can do without a price or a value.
     always_burning = graph.indices_of(study.fixed_roots(graph))
     if "values" in study.spec.options:
-        checked_values(graph, study.spec.options["values"], always_burning)
+        values = checked_values(graph, study.spec.options["values"], always_burning)
+        if not values.any():
+            raise CostFireError(
+                "every value is 0, so no policy can save anything; give other values, "
+                "or leave them out to count vertices"
+            )
     never_open = np.concatenate([always_burning, immune])
     for cost in filter(None, study.costs):
         compile_cost(cost, Program(graph, never_open, max(study.spec.budgets)))
