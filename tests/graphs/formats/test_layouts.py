@@ -1,4 +1,4 @@
-"""Edge lists as surveys, line lists and other programs shape them."""
+"""Networks as surveys, line lists and other programs shape them."""
 
 import pytest
 
@@ -25,6 +25,10 @@ READINGS = {
     "case,contact,from,to / ann,bo,2020-01-02,2020-01-05": "ann-bo:1",
     "id1,id2,duration / 1,2,00:01:20 / 2,3,01:00:00": "1-2:80 2-3:3600",
     "Actor,Recipient,Behavior,Duration / ann,bo,groom,4 / cy,,rest,9": "ann-bo:4 cy",
+    ",a,b,c / a,FALSE,TRUE,FALSE / b,TRUE,FALSE,TRUE / c,FALSE,TRUE,FALSE": "a-b b-c",
+    "ID,a,b,c / a,X,2,0 / b,2,X,1 / c,0,1,X": "a-b:2 b-c:1",
+    "1: 2 3 / 2: 1 3 / 3: 1 2 / 4:": "1-2 1-3 2-3 4",
+    "*Vertices 3 / *Edges / 1 2 [1-3] / 2 3 2 [2,4]": "1-2:1 2-3:2",
 }
 
 

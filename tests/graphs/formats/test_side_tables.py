@@ -123,3 +123,39 @@ def test_prices_by_vertex_and_turn(text, save):
 def test_a_faulty_table_of_prices(text, message, save):
     with pytest.raises(cf.CostFireError, match=message):
         read_prices(save(text))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "ward,patient / 1,1 / 1,2 / 2,3 / 2,4",
+        '"","ward" / "1",1 / "2",1 / "3",2 / "4",2',
+        '"","badge","ward" / "1",4,2 / "2",3,2 / "3",2,1 / "4",1,1',
+    ],
+)
+def test_a_column_of_small_numbers_is_not_taken_for_the_key(text, read, save):
+    graph = read("1 2 / 3 4", vertices=save(text, "people.csv"))
+    assert columns(graph) == {"ward": [1, 1, 2, 2]}
+
+
+@pytest.mark.parametrize(
+    "text", ["Station,Mitarbeiter / A,ann / B,bo", "Patient,Station / ann,A / bo,B / cy,B"]
+)
+def test_a_header_of_unusual_words_adds_no_vertex(text, read, save):
+    graph = read("ann bo", vertices=save(text, "people.csv"))
+    assert (graph.labels[:2], columns(graph)["Station"][:2]) == (("ann", "bo"), ["A", "B"])
+
+
+def test_a_vertex_table_may_go_by_the_names_that_igraph_saves(read, save):
+    nodes = "".join(
+        f'<node id="n{i}"><data key="v">{name}</data></node>' for i, name in enumerate("BA")
+    )
+    key = '<key id="v" for="node" attr.name="name"/>'
+    text = f'<graphml>{key}<graph>{nodes}<edge source="n0" target="n1"/></graph></graphml>'
+    graph = read(text, vertices=save("name,role / A,NUR / B,PAT", "people.csv"))
+    assert columns(graph) == {"name": ["B", "A"], "role": ["PAT", "NUR"]}
+
+
+@pytest.mark.parametrize("text", ["id,week1,week2 / a,3,4", "id,week,price / a,1,3 / a,2,4"])
+def test_prices_by_week(text, save):
+    assert read_prices(save(text)) == [{"a": 3}, {"a": 4}]

@@ -60,6 +60,8 @@ def text_format(content: bytes, name: str) -> str:
             raise _not_read(kind)
     if ending in ("lgl", "tgf", "metis"):  # each can pass for an edge list, of another graph
         raise _not_read(ending.upper())
+    if re.match(rb"(?:[0-9]++:(?: ++[0-9]++)*+ *+(?:\n|\Z)){3}", head):
+        return "adjlist"
     return ending if ending in ("adjlist", "sif") else "table"
 
 

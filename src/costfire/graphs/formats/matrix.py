@@ -8,7 +8,7 @@ import numpy as np
 
 from costfire.errors import CostFireError
 from costfire.graphs.build import EdgeRows
-from costfire.graphs.formats.columns import labels_of
+from costfire.graphs.formats.columns import Column, labels_of
 from costfire.graphs.formats.header import counts_up
 from costfire.graphs.formats.names import are_placeholders, key, named_ends
 from costfire.graphs.formats.numbers import is_missing, is_number
@@ -17,6 +17,7 @@ from costfire.graphs.formats.table import Row, Table
 
 _WIDEST_EDGE_LIST = 7
 _SUMS = ("total", "sum", "degree", "strength")
+_TRUTHS = {"true": "1", "false": "0"}
 _CURE = "; if this is a list of edges, say --format edges"
 
 
@@ -31,6 +32,23 @@ def heads_matrix(row: Row, below: Sequence[Row]) -> bool:
     if is_small and (is_number(row[0]) or len(below) != len(row) - 1):
         return False
     return set(firsts) <= set(row[1:]) and all(_are_entries(each[1:9]) for each in below)
+
+
+def with_numbers(table: Table) -> Table:
+    """A square of TRUE and FALSE, or with X down its diagonal, as numbers."""
+    spare = len(table.columns) - len(table)
+    if spare not in (0, 1) or len(table) < 3:
+        return table
+    columns = table.columns[:spare]
+    for row, column in enumerate(table.columns[spare:]):
+        if column.integers is not None or column.text(row).lower() not in ("x", *_TRUTHS):
+            return table
+        cells = [_TRUTHS.get(text.lower(), text) for text in column.texts()]
+        cells[row] = "0" if cells[row] in ("x", "X") else cells[row]
+        if not _are_entries(cells):
+            return table
+        columns.append(Column(cells))
+    return replace(table, columns=columns)
 
 
 def square_part(table: Table, notes: list[str]) -> Table:
@@ -125,7 +143,8 @@ def matrix_entries(rows: EdgeRows) -> EdgeRows:
 
 
 def _are_entries(cells: Sequence[str]) -> bool:
-    return all(is_number(cell) or is_missing(cell) for cell in cells[:100])
+    marks = ("x", *_TRUTHS)
+    return all(is_number(cell) or is_missing(cell) or cell.lower() in marks for cell in cells[:100])
 
 
 def _entry(text: str) -> float:

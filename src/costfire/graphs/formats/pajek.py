@@ -126,6 +126,7 @@ def _edges(
     sources, targets = (vertex_numbers(table, column, 1, n, _CURE) - 1 for column in (0, 1))
     if len(table.columns) == 2:
         return sources, targets, np.ones(len(table))
-    if table.columns[2].integers is None:  # drawing options such as "c Blue" may stand there
-        table.columns[2] = Column(["" if t[:1].isalpha() else t for t in table.columns[2].texts()])
+    if table.columns[2].integers is None:  # "c Blue" or a span such as [1-3] may stand there
+        texts = table.columns[2].texts()
+        table.columns[2] = Column(["" if t[:1].isalpha() or t[:1] == "[" else t for t in texts])
     return sources, targets, read_weights(table, 2, options, notes)

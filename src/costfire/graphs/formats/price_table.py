@@ -24,7 +24,7 @@ from costfire.graphs.labels import Label
 Prices = dict[Label, int | float]
 
 _PRICES = ["price", "cost", "prices", "costs"]
-_TURNS = ["turn", "t", "round", "step", "time", "day"]
+_TURNS = ["turn", "t", "round", "step", "time", "day", "week", "month"]
 _TURN_HEADING = re.compile(rf"(?:{'|'.join(_TURNS + _PRICES)}|x|v)*([0-9]{{1,9}})")
 _NEVER = ("inf", "+inf", "infinity", "\u221e")
 # Prices are whole, so the comma in 1,500 marks thousands unless the column has such as 2,00.

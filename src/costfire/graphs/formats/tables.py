@@ -14,7 +14,13 @@ from costfire.graphs.formats.edge_header import heads_edges
 from costfire.graphs.formats.edge_list import choose_roles, edge_rows
 from costfire.graphs.formats.header import Header, differs_in_kind, has_corner, tabulate
 from costfire.graphs.formats.layouts import with_dictionary_weights, with_two_ends
-from costfire.graphs.formats.matrix import heads_matrix, is_matrix, matrix_rows, square_part
+from costfire.graphs.formats.matrix import (
+    heads_matrix,
+    is_matrix,
+    matrix_rows,
+    square_part,
+    with_numbers,
+)
 from costfire.graphs.formats.options import BLANKS, ReadOptions
 from costfire.graphs.formats.split import records
 from costfire.graphs.formats.table import Grid, Row, Table
@@ -56,7 +62,9 @@ def table_rows(
     """`is_list` says that the file is known to list edges, their ends first."""
     is_open = options.format not in ("edges", "contacts") and not (options.columns or is_list)
     notes: list[str] = []
-    square = square_part(table, notes)
+    square = square_part(
+        with_numbers(table) if is_open or options.format == "matrix" else table, notes
+    )
     if options.format == "matrix" or (is_open and is_matrix(square)):
         if options.columns or options.date_format:
             raise CostFireError(

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from costfire.errors import CostFireError
 from costfire.graphs.build import EdgeRows, counted
 from costfire.graphs.formats.columns import entries_of, labels_of, tidy
 from costfire.graphs.formats.header import Header, differs_in_kind, has_corner
-from costfire.graphs.formats.names import IDS, find, is_generic, key
+from costfire.graphs.formats.names import IDS, find, is_generic, is_role, key
 from costfire.graphs.formats.options import ReadOptions
 from costfire.graphs.formats.side_tables import open_table
 from costfire.graphs.formats.table import Row, Table
@@ -24,9 +24,18 @@ def add_vertex_table(rows: EdgeRows, options: ReadOptions, name: str) -> None:
     are_integers = all(isinstance(label, int) for label in labels)
     position = {tidy(str(label)): index for index, label in enumerate(labels)}
     notes: list[str] = []
-    judge = partial(_heads_vertices, labels=position)
-    table = _named(open_table(options.vertices, judge, options, notes, position), options)
-    column, ids = _ids(table, position, are_integers)
+    aliases = _aliases(rows, labels)
+    known = position.keys() | aliases.keys() if aliases else position
+    judge = partial(_heads_vertices, labels=known)
+    table = _named(open_table(options.vertices, judge, options, notes, known), options)
+    try:
+        column, ids = _ids(table, position, are_integers)
+    except CostFireError:
+        if not aliases:
+            raise
+        column, ids = _ids(table, aliases, False)
+        ids = [aliases.get(text, text) for text in ids]
+        notes.append("matched its rows to the vertices' names, as none gives an id")
     row_of: dict[str, int] = {}
     cells = [each.texts() for each in table.columns]
     others = [c for c, each in enumerate(table.names or []) if c != column and _is_data(each, c)]
@@ -70,6 +79,17 @@ def names_vertices(row: Row) -> bool:
     return bool(find(row[:100], IDS)) or any(map(is_generic, row[:2]))
 
 
+def _aliases(rows: EdgeRows, labels: Sequence[Any]) -> dict[str, str]:
+    """Labels by name: igraph and Gephi save ids such as n0, and the names in a column."""
+    headings = list(rows.attributes)
+    for column in find(headings, ["name", "label"]):
+        pairs = zip(rows.attributes[headings[column]], labels, strict=True)
+        found = {tidy(str(name)): tidy(str(label)) for name, label in pairs if name is not None}
+        if len(found) == len(labels):
+            return found
+    return {}
+
+
 def _is_data(name: str, column: int) -> bool:
     """An unnamed first column is the row index of pandas or R."""
     return name != "-" and not (column == 0 and key(name) in ("", "unnamed0"))
@@ -86,11 +106,16 @@ def _heads_vertices(row: Row, below: Sequence[Row], labels: Collection[str]) -> 
     )
     if repeats and not has_corner(row, below):
         return Header.NO
+    if len(row) > 1 and any(cell in labels for cell in row[:50]) and not names_vertices(row):
+        return Header(has_corner(row, below) or differs_in_kind(row, below))
     if names_vertices(row) and not any(cell[:1].isdigit() for cell in row[:2]):
         return Header.SURE if len(below) and len(row) >= len(below[0]) - 1 else Header.LIKELY
     # Above rows that all name vertices of the graph, a row of new words is no vertex alone.
     is_stranger = len(row) > 1 and not re.search("[0-9]", "".join(row))
-    is_stranger &= bool(below) and all(each[0] in labels for each in below)
+    is_stranger &= bool(below) and (
+        any(all(each[c:] and each[c] in labels for each in below) for c in range(min(len(row), 50)))
+        or (is_role(row[0]) and not any(is_role(each[0]) for each in below))
+    )
     return Header(has_corner(row, below) or differs_in_kind(row, below) or is_stranger)
 
 
@@ -111,12 +136,24 @@ def _ids(table: Table, labels: Collection[str], are_integers: bool) -> tuple[int
     names = table.names or []
     named = [*find(names, IDS), *(c for c, name in enumerate(names) if is_generic(name))]
     first = [column for column, name in enumerate(names) if _is_data(name, column)][:1]
-    for candidates in (named, first, range(min(len(names), 50))):
-        found = {column: _spelt(table, column, are_integers) for column in candidates}
-        hits = {column: sum(text in labels for text in set(ids)) for column, ids in found.items()}
-        if any(hits.values()):
-            best = max(hits, key=hits.__getitem__)
-            return best, found[best]
+    every = range(min(len(names), 50))
+
+    @cache
+    def hits(column: int) -> int:
+        return sum(text in labels for text in set(_spelt(table, column, are_integers)))
+
+    # Ages and wards are numbers too, but only the key has a label of its own in most rows.
+    data_first = sorted(every, key=lambda column: not _is_data(names[column], column))
+    most = 0.75 * len(table)
+    for candidates, least in (
+        (named, 0),
+        (first, most),
+        (data_first, most),
+        (first, 0),
+        (every, 0),
+    ):
+        if candidates and hits(best := max(candidates, key=hits)) > least:
+            return best, _spelt(table, best, are_integers)
     raise CostFireError(
         f"no column names any vertex of the graph: {table.place(0)} starts with "
         f"{table.columns[0].text(0)!r:.60}, and the graph has labels such as "
