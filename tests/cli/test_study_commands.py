@@ -65,6 +65,13 @@ def test_reproduce_and_a_row_as_a_plan(command, shared):
     assert outcome["saved"] == pl.read_parquet("out/results.parquet")["saved"][18_000]
 
 
+@pytest.mark.parametrize(("flag", "name"), [("--out", "study.json"), ("--csv", "summary.csv")])
+def test_a_row_is_not_saved_over_its_study(flag, name, command):
+    assert command("compare", "path:n=4", "--trials", 1, "--out", "out", *QUICK)[0] == 0
+    assert command("verify", "out", "--row", 0, flag, f"out/{name}")[0] == 2
+    assert command("verify", "out")[0] == 0
+
+
 def test_the_theory_study_measures_gaps_to_proven_optima(command):
     assert command("reproduce", "--study", "theory", "--trials", 1, "--out", "out", *QUICK)[0] == 0
     rows = pl.read_csv("out/summary.csv")

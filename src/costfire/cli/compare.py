@@ -46,7 +46,7 @@ def compare(
     if share is not None:
         checked_share(share)
         if how.no_report:
-            raise CostFireError("--share is for the report; leave out it or --no-report")
+            raise CostFireError("--share is for the report; leave out --share or --no-report")
 
     from costfire.policies.greedy import PAPER_POLICIES
     from costfire.studies.spec import build_study

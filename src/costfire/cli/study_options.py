@@ -51,7 +51,7 @@ class StudyOptions:
         if self.jobs is not None:
             whole_number(self.jobs, "--jobs", least=1)
         if self.figures and self.no_report:
-            raise CostFireError("--no-report writes no figures; leave out it or --figures")
+            raise CostFireError("--no-report writes no figures; give either it or --figures")
         if self.jobs and self.scheduler:
             raise CostFireError("give --jobs or --scheduler, not both: a cluster has its workers")
         if self.figures:

@@ -9,6 +9,7 @@ from costfire.cli.console import JsonFlag, note, say, say_json
 from costfire.cli.outcomes import PlanOption, summary
 from costfire.cli.picture_options import PictureOptions
 from costfire.errors import CostFireError, IllegalMove
+from costfire.files import check_outputs
 
 if TYPE_CHECKING:
     from costfire.game.outcome import Outcome
@@ -31,6 +32,12 @@ def verify(
         raise CostFireError(f"--row applies to a study's folder, and {path} is not one")
     if out and row is None:
         raise CostFireError("--out saves one row of a study as a plan; choose it with --row")
+    if path.is_dir():
+        from costfire.studies.manifest import NAME
+        from costfire.studies.store import REPORT, RESULTS, SUMMARY
+
+        own = [path / name for name in (NAME, RESULTS, SUMMARY, REPORT)]
+        check_outputs([out, pictures.page, pictures.csv], own)
     whole_study = path.is_dir() and row is None
     if whole_study and pictures != PictureOptions():
         raise CostFireError("a picture shows one game; choose it with --row")
