@@ -21,6 +21,7 @@ READINGS = {
     "Unnamed: 0.1,Unnamed: 0,a,b / 0,0,5,6 / 1,1,6,7": "5-6 6-7",
     "SUID,interaction,name / 71,pp,Ann Lee (pp) Bo / 72,pp,Bo (pp) Cy": "Ann Lee-Bo Bo-Cy",
     "name,age,friend1,friend2 / ann,9,bo,cy / bo,8,cy,NA / dee,9,,": "ann-bo ann-cy bo-cy dee",
+    "friend2,friend1,pupil / cy,bo,ann / ,cy,bo / ,,dee": "ann-bo ann-cy bo-cy dee",
     "id,partner1,partner2 / 1,2,3 / 2,3,4": "2-3 3-4",
     "case,contact,from,to / ann,bo,2020-01-02,2020-01-05": "ann-bo:1",
     "id1,id2,duration / 1,2,00:01:20 / 2,3,01:00:00": "1-2:80 2-3:3600",
@@ -41,6 +42,13 @@ def test_the_right_graph(text, read, shown):
 def test_a_line_list_runs_from_the_infector_to_the_case(gap, read, shown):
     text = f"case_id,infector / 1,{gap} / 2,1 / 3,2 / 4,{gap}"
     assert shown(read(text, directed=True)) == "1>2 2>3 4"
+
+
+@pytest.mark.parametrize(
+    "text", [b"name,friend1,friend2\na,b,\nb,a,\nc,,", b"infector,id\na,b\n,c"]
+)
+def test_a_last_vertex_alone_needs_no_line_break(text, read, shown):
+    assert shown(read(text)) == "a-b c"
 
 
 def test_hours_count_on_from_day_to_day(read):

@@ -103,7 +103,7 @@ def _rows_with_edges(table: Table, roles: Roles, rows: EdgeRows) -> Ints:
     # In a log of behaviour, an animal that rests has a duration and no partner.
     if roles.weight is not None and (not names or len(roles.used()) == len(names)):
         faulty |= lone & ~table.columns[roles.weight].equals("")
-    faulty[-1] |= lone[-1] and table.ends_abruptly
+    faulty[-1] |= rows.targets[-1] < 0 and table.ends_abruptly
     if faulty.any():
         row = int(faulty.argmax())
         raise CostFireError(

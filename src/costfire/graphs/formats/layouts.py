@@ -49,15 +49,16 @@ def _from_nominations(table: Table, notes: list[str]) -> Table:
     found = {
         c: each[1] for c, name in enumerate(names) if (each := _NOMINATION.fullmatch(key(name)))
     }
-    if len(found) < 2 or len(set(found.values())) > 1 or 0 in found:
+    roles = [c for c, name in enumerate(names[:100]) if is_role(name) or key(name) == "ego"]
+    if len(found) < 2 or len(set(found.values())) > 1 or not roles:
         return table
-    if not (is_role(names[0]) or key(names[0]) == "ego"):
-        return table
-    asked = table.columns[0].texts()
     named = [table.columns[column].texts() for column in found]
+    nominees = set().union(*named) - {"", "NA"}
+    shared = {c: len(nominees.intersection(table.columns[c].texts())) for c in roles}
+    asked = max(roles, key=shared.__getitem__)
     # Numbers beside just two such columns may be those of the edges.
-    is_edge_id = len(found) == 2 and table.columns[0].kind == "number" and all(named[1])
-    if is_edge_id or set(asked).isdisjoint(named[0]):
+    is_full = len(found) == 2 and {"", "NA"}.isdisjoint(named[0] + named[1])
+    if not shared[asked] or (is_full and table.columns[asked].kind == "number"):
         return table
     rows, targets = [], []
     for row, cells in enumerate(zip(*named, strict=True)):
@@ -65,8 +66,9 @@ def _from_nominations(table: Table, notes: list[str]) -> Table:
         rows += [row] * len(others)
         targets += others
     notes.append(
-        f"took an edge from {table.title(0)} to each of {table.title(min(found))} to "
+        f"took an edge from {table.title(asked)} to each of {table.title(min(found))} to "
         f"{table.title(max(found))}, and no other column; --columns chooses otherwise"
     )
-    long = table.only([0]).at(np.array(rows))
-    return replace(long, columns=[*long.columns, Column(targets)], names=list(ROLES[:2]))
+    long = table.only([asked]).at(np.array(rows))
+    columns = [*long.columns, Column(targets)]
+    return replace(long, columns=columns, names=list(ROLES[:2]), ends_abruptly=False)
