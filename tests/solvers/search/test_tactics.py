@@ -131,3 +131,20 @@ def test_the_pool_keeps_only_the_best_of_plans_that_are_alike():
     for found in (plan(10, 1, 2, 4), plan(12, 5, 6, 7), plan(8, 1, 2, 5), plan(11, 8, 9)):
         portfolio.adopt(found)
     assert [found.lost for found in portfolio.pool] == [8, 11, 12]
+
+
+def test_a_wall_that_cannot_be_bought_is_never_in_a_plan():
+    """Holding vertex 1 makes 2 due on turn 8. Letting go of 1 must not leave that booking."""
+    ring = [(v, (v + 1) % 10) for v in range(10)]
+    leaves = [(2, leaf) for leaf in range(10, 16)]
+    prices = cf.costs.table([{1: 1, 2: np.inf}] * 7 + [{2: np.inf}], default=2)
+    attempt = Attempt(cf.Game(ring + leaves, [0], 1, prices))
+    region = region_of(attempt.idle)
+    passes = passes_of(attempt, region)
+    funds = funds_of(attempt, region, passes)
+    for seed in range(20):
+        wall = Wall(region, funds, passes, HOT, order_for(attempt.idle, seed=seed))
+        wall.light(region.position[[1, 2]], turns=np.array([1, 8]))
+        wall.cool(20_000)
+        found = wall.best()
+        assert found is None or 2 not in found.schedule.vertices

@@ -39,7 +39,9 @@ def settle(field: Field, books: Books, rebooked: int) -> None:
     for row in range(state.journal_size):
         v = signed(field.journal[row, 0])
         paid, turn = books.paid[v], signed(books.turn[v])
-        if paid and not (is_wall(field, v) and _price(books, v, turn, field.time[v]) == paid):
+        # The price alone would miss a late booking of a wall that could never be bought.
+        in_time = is_wall(field, v) and turn <= field.time[v]
+        if paid and not (in_time and _price(books, v, turn, field.time[v]) == paid):
             _book(books, v, turn, 0)
     if rebooked:
         _book(books, rebooked, 0, 0)
