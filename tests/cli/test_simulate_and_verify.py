@@ -125,3 +125,13 @@ def test_an_output_never_replaces_the_network(command, tmp_path, name, flag):
     code, out, notes = command(name, edges, "--root", "a", flag, edges)
     assert (code, out, edges.read_text()) == (2, "", "a,b\n")
     assert "being read" in notes
+
+
+@pytest.mark.parametrize("name", ["simulate", "solve"])
+def test_an_output_never_replaces_the_table_of_prices(command, tmp_path, name):
+    table = tmp_path / "prices.csv"
+    table.write_text("vertex,price\n1,2\n")
+    cost = f"table:file={table},default=1*periodic"
+    code, _, notes = command(name, *PATH[1:], "--cost", cost, "--out", table)
+    assert (code, table.read_text()) == (2, "vertex,price\n1,2\n")
+    assert "being read" in notes

@@ -1,6 +1,8 @@
 """The options that make a game of a graph."""
 
+import re
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
@@ -51,6 +53,11 @@ class GameOptions:
         Option(metavar="C", help="The cost function, such as hesitancy or random:high=3."),
     ] = "uniform"
     seed: Annotated[int, Option(metavar="S", help="Fixes every draw.")] = 0
+
+    def files(self, source: GraphOptions) -> list[str | Path | None]:
+        """What the game may be read from, tables of prices included."""
+        tables = re.findall(r"\bfile\s*=([^,+*)]+)", self.cost)
+        return [source.graph, source.vertices, *map(str.strip, tables)]
 
     def game(self, source: GraphOptions, outbreak: OutbreakOptions) -> "Game":
         from costfire.game.game import Game, checked_seed

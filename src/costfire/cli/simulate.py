@@ -25,9 +25,7 @@ def simulate(
     json: JsonFlag = False,
 ) -> None:
     """Play one game with a policy, turn by turn."""
-    check_outputs(
-        [out, pictures.page, pictures.picture, pictures.csv], [source.graph, source.vertices]
-    )
+    check_outputs([out, pictures.page, pictures.picture, pictures.csv], setup.files(source))
     game = setup.game(source, outbreak)
     pictures.check(game)
     outcome = costfire.simulate(game, policy)

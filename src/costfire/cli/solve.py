@@ -29,9 +29,7 @@ def solve(
     json: JsonFlag = False,
 ) -> None:
     """Find the best plan, with a proven bound. Ctrl-C gives the best so far."""
-    check_outputs(
-        [out, pictures.page, pictures.picture, pictures.csv], [source.graph, source.vertices]
-    )
+    check_outputs([out, pictures.page, pictures.picture, pictures.csv], setup.files(source))
     game = setup.game(source, outbreak)
     pictures.check(game)
     solution = steering.solve(game, target)
