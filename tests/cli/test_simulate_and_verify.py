@@ -128,8 +128,9 @@ def test_an_output_never_replaces_the_network(command, tmp_path, name, flag):
 
 
 @pytest.mark.parametrize("name", ["simulate", "solve"])
-def test_an_output_never_replaces_the_table_of_prices(command, tmp_path, name):
-    table = tmp_path / "prices.csv"
+@pytest.mark.parametrize("file", ["prices.csv", "staff+patients (2).csv"])
+def test_an_output_never_replaces_the_table_of_prices(command, tmp_path, name, file):
+    table = tmp_path / file
     table.write_text("vertex,price\n1,2\n")
     cost = f"table:file={table},default=1*periodic"
     code, _, notes = command(name, *PATH[1:], "--cost", cost, "--out", table)

@@ -62,3 +62,8 @@ def test_a_lone_root_is_not_taken_apart(label):
 def test_a_large_value_is_shown_in_full():
     game = cf.Game(PATH, [0], values={1: 1234567, 2: 0, 3: 0})
     assert "value 1234567)" in repr(cf.simulate(game))
+
+
+def test_a_new_graph_keeps_the_direction_that_was_asked_for():
+    game = cf.Game([(0, 1)], [0], budget=0, directed=True).replace(graph=[(1, 0), (0, 2)])
+    assert cf.simulate(game).burnt == 2

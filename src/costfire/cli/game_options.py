@@ -56,8 +56,13 @@ class GameOptions:
 
     def files(self, source: GraphOptions) -> list[str | Path | None]:
         """What the game may be read from, tables of prices included."""
-        tables = re.findall(r"\bfile\s*=([^,+*)]+)", self.cost)
-        return [source.graph, source.vertices, *map(str.strip, tables)]
+        # A sign or a bracket may end a file's name, or be part of it.
+        tables = [
+            rest[: end.start()].strip()
+            for rest in re.split(r"\bfile\s*=", self.cost)[1:]
+            for end in re.finditer(r"[,+*)]|$", rest)
+        ]
+        return [source.graph, source.vertices, *tables]
 
     def game(self, source: GraphOptions, outbreak: OutbreakOptions) -> "Game":
         from costfire.game.game import Game, checked_seed

@@ -25,7 +25,8 @@ def report(
     json: JsonFlag = False,
 ) -> None:
     """Write a study's figures and report.html again."""
-    from costfire.reports.write import REPORT, write_report
+    from costfire.reports.write import write_report
+    from costfire.studies.store import REPORT
 
     answer = write_report(folder, figure_formats=figures or "png", share=share, budget=budget)
     if json:

@@ -132,7 +132,7 @@ class Game:
             _arena=contagion.arena(graph, worth),
             _tariff=compile_cost(cost, program),
             _program=program,
-            _arguments=given,
+            _arguments=given | {"directed": directed},
         )
 
     def replace(self, **changes: Any) -> "Game":
@@ -141,10 +141,9 @@ class Game:
         >>> Game([(1, 2)], roots=[1]).replace(budget=5).budget
         5
         """
-        names = [*self._arguments, "directed"]
         for name in changes:
-            if name not in names:
-                raise unknown("argument of Game", name, names)
+            if name not in self._arguments:
+                raise unknown("argument of Game", name, self._arguments)
         return Game(**self._arguments | changes)
 
     def __setattr__(self, name: str, value: object) -> NoReturn:

@@ -13,8 +13,7 @@ from costfire.reports.study.gallery import Gallery
 from costfire.reports.study.report import Report
 from costfire.reports.style import house_style
 from costfire.studies.folder import StudyFolder
-
-REPORT = "report.html"
+from costfire.studies.store import REPORT
 
 
 def write_report(
