@@ -37,7 +37,7 @@ print((time.perf_counter() - began) / len(games))
 def speed():
     # In rounds, so that a machine whose speed drifts treats all four alike.
     rounds = [
-        (_plain_seconds(), kernel_seconds(), _study_seconds(1), _study_seconds(2)) for _ in range(3)
+        (_plain_seconds(), kernel_seconds(), _study_seconds(1), _study_seconds(2)) for _ in range(6)
     ]
     baseline, kernel, one, two = map(min, zip(*rounds, strict=True))
     print("Microseconds a game, and times the baseline's speed (target 100 on one core)")
