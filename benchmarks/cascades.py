@@ -10,6 +10,7 @@ from pathlib import Path
 import EoN
 import numpy as np
 from cynetdiff.utils import networkx_to_ic_model
+from data import SHARED
 
 import costfire as cf
 from costfire.policies.batch import play_batch
@@ -93,7 +94,7 @@ def speeds(graph, p, games):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, default=Path("../shared/networks"))
+    parser.add_argument("--data", type=Path, default=SHARED / "networks")
     parser.add_argument("--games", type=int, default=2000)
     options = parser.parse_args()
     lizards = cf.read_graph(options.data / "reptilia-lizard-network-social.csv")

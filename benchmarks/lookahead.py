@@ -21,6 +21,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from data import SHARED
 from scipy import stats
 
 import costfire as cf
@@ -164,7 +165,7 @@ def parse_options():
     parser.add_argument("--time-limit", type=float, default=0.35, help="seconds for each solve")
     parser.add_argument("--policy", default="lookahead")
     parser.add_argument("--families", default="", help="only those with this in their name")
-    parser.add_argument("--data", type=Path, default=Path(__file__).parents[2] / "shared/networks")
+    parser.add_argument("--data", type=Path, default=SHARED / "networks")
     parser.add_argument("--jobs", type=int, default=2)
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()

@@ -6,15 +6,14 @@ size comes a sample of the others, drawn from those on which the published model
 
 import argparse
 import csv
-import os
 import random
 import statistics
 import time
-from pathlib import Path
+
+from data import SHARED
 
 import costfire as cf
 
-SHARED = Path(os.environ.get("COSTFIRE_SHARED", Path(__file__).parents[2] / "shared"))
 # By size: the time limit, the cases of 20 to prove, and the most seconds on average.
 TARGETS = {50: (30, 20, 3), 100: (60, 12, None)}
 

@@ -11,6 +11,8 @@ import sys
 import tempfile
 from pathlib import Path
 
+from data import SHARED
+
 OURS = "import sys, costfire; print(costfire.read_graph(sys.argv[1]).m)"
 NETWORKX = "import sys, networkx as nx; print(nx.read_edgelist(sys.argv[1], nodetype=int).size())"
 # In a process of its own too, since a child starts with its parent's peak memory.
@@ -65,7 +67,7 @@ def growth(kind, most, folder):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, default=Path("../shared/networks"))
+    parser.add_argument("--data", type=Path, default=SHARED / "networks")
     parser.add_argument("--edges", type=int, default=20_000_000)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:

@@ -6,15 +6,15 @@ Each plan in records.json is played on its instance, written as a plan file and 
 import argparse
 import csv
 import json
-import os
 import statistics
 import tempfile
 from functools import cache
 from pathlib import Path
 
+from data import SHARED
+
 import costfire as cf
 
-SHARED = Path(os.environ.get("COSTFIRE_SHARED", Path(__file__).parents[2] / "shared"))
 RECORDS = Path(__file__).with_name("records.json")
 
 

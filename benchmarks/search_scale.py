@@ -12,7 +12,7 @@ import sys
 import time
 from statistics import mean
 
-from records import SHARED
+from data import SHARED
 
 import costfire as cf
 from costfire.policies.greedy import PAPER_POLICIES

@@ -12,12 +12,12 @@ from pathlib import Path
 
 import plain_game
 import psutil
+from data import SHARED
 from engine import BUDGETS, POLICIES, best_of, kernel_seconds
 
 import costfire as cf
 from costfire.graphs.generators import PAPER_FAMILIES
 
-SHARED = Path(os.environ.get("COSTFIRE_SHARED", Path(__file__).parents[2] / "shared"))
 CELLS = list(itertools.product(BUDGETS, plain_game.PRICES, POLICIES))
 
 # Times `run_study` from inside, without the imports and the loading of compiled code.
