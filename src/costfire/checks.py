@@ -1,6 +1,8 @@
-"""Checks of the numbers and `name:key=value` texts that users pass in."""
+"""Checks of the numbers, functions, paths and `name:key=value` texts that users pass in."""
 
+import inspect
 import math
+import os
 from numbers import Real
 from typing import Any
 
@@ -37,6 +39,28 @@ def truth(value: object, what: str) -> bool:
     if word not in ("true", "false"):
         raise CostFireError(f"{what} must be true or false, not {value!r}")
     return word == "true"
+
+
+def check_function(given: Any, what: str, parameters: tuple[str, ...], cure: str = "") -> None:
+    """Refuse what cannot be called with these arguments, before a game is under way."""
+    wanted = f"{what} must be a function f({', '.join(parameters)})"
+    if not callable(given):
+        raise CostFireError(f"{wanted}, not {given!r:.80}")
+    try:
+        # A decorator may well change the arguments.
+        signature = inspect.signature(given, follow_wrapped=False)
+    except (TypeError, ValueError):  # compiled functions need not tell
+        return
+    try:
+        signature.bind(*parameters)
+    except TypeError:
+        raise CostFireError(f"{wanted}, but this one takes {signature}{cure}") from None
+
+
+def check_path(given: object, what: str) -> None:
+    """`open` would take a number for a file descriptor, and close it."""
+    if not isinstance(given, str | os.PathLike) or "\0" in os.fsdecode(given):
+        raise CostFireError(f"{what} must be a file's path, not {given!r:.80}")
 
 
 def plain(value: object) -> Any:

@@ -33,11 +33,9 @@ def verify(
     if out and row is None:
         raise CostFireError("--out saves one row of a study as a plan; choose it with --row")
     if path.is_dir():
-        from costfire.studies.manifest import NAME
-        from costfire.studies.store import REPORT, RESULTS, SUMMARY
+        from costfire.studies.store import OUTPUTS
 
-        own = [path / name for name in (NAME, RESULTS, SUMMARY, REPORT)]
-        check_outputs([out, pictures.page, pictures.csv], own)
+        check_outputs([out, pictures.page, pictures.csv], [path / name for name in OUTPUTS])
     whole_study = path.is_dir() and row is None
     if whole_study and pictures != PictureOptions():
         raise CostFireError("a picture shows one game; choose it with --row")

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from costfire.checks import check_path
 from costfire.errors import CostFireError, IllegalMove
 from costfire.files import replacing
-from costfire.game.arguments import check_path
 from costfire.game.costs.base import Cost
 from costfire.game.costs.tables import table
 from costfire.game.game import Game

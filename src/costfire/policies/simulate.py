@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from costfire.checks import check_function
 from costfire.errors import CostFireError, unknown
-from costfire.game.arguments import check_function
 from costfire.game.game import Game, check_game
 from costfire.game.match import Match
 from costfire.game.outcome import Outcome

@@ -4,8 +4,8 @@ import codecs
 import os
 import re
 
+from costfire.checks import check_path
 from costfire.errors import CostFireError
-from costfire.game.arguments import check_path
 from costfire.sat.formula import Formula
 
 _LARGEST_FILE = 20_000_000

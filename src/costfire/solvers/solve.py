@@ -7,9 +7,8 @@ from contextlib import suppress
 from numbers import Real
 from typing import Any
 
-from costfire.checks import real_number, whole_number
+from costfire.checks import check_function, real_number, whole_number
 from costfire.errors import CostFireError, unknown
-from costfire.game.arguments import check_function
 from costfire.game.game import Game, check_game
 from costfire.game.match import OutOfTime
 from costfire.solvers import bounds

@@ -10,6 +10,7 @@ from typing import Any
 
 import polars as pl
 
+from costfire.checks import check_function
 from costfire.errors import CostFireError
 from costfire.studies.keys import read_keys
 from costfire.studies.runner import complete
@@ -64,8 +65,8 @@ def run_study(
         raise CostFireError("a report needs a folder: give out=")
     if jobs is not None and scheduler is not None:
         raise CostFireError("give jobs or a scheduler, not both: the cluster has its own workers")
-    if progress is not None and not callable(progress):
-        raise CostFireError(f"progress must be a function of two numbers, not {progress!r}")
+    if progress is not None:
+        check_function(progress, "progress", ("done", "total"))
     if study is None:
         checked = build_study(keys)
     else:

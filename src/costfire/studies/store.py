@@ -18,7 +18,7 @@ from costfire.studies.piece import FAILED, TIMED_OUT, Piece, Span
 from costfire.studies.study import Source, Study
 
 RESULTS, SUMMARY, REPORT, STORE = "results.parquet", "summary.csv", "report.html", "store"
-_OUTPUTS = (manifest.NAME, STORE, RESULTS, SUMMARY, REPORT, "figures")
+OUTPUTS = (manifest.NAME, STORE, RESULTS, SUMMARY, REPORT, "figures")
 _ANOTHER = "Nothing was changed; choose another folder for this one"
 
 _log = logging.getLogger("costfire")
@@ -105,7 +105,7 @@ def claimed(folder: Path, study: Study) -> Iterator[Store]:
             store = _going_on(store, held)
         store.mark(finished=False)
         for draft in (*folder.glob(".draft-*"), *(folder / STORE).glob(".draft-*")):
-            if draft.parent != folder or draft.name.endswith(_OUTPUTS):
+            if draft.parent != folder or draft.name.endswith(OUTPUTS):
                 draft.unlink()
         for index, arrays in enumerate(packed):
             if arrays:
@@ -121,7 +121,7 @@ def _held(store: Store) -> Manifest | None:
     try:
         return manifest.read_manifest(store.folder)
     except manifest.Unreadable:
-        taken = [name for name in _OUTPUTS if (store.folder / name).exists()]
+        taken = [name for name in OUTPUTS if (store.folder / name).exists()]
     if taken and not any(piece.code == store.study.code for piece in store.sound_pieces()):
         raise CostFireError(
             f"{store.folder} already has {', '.join(taken)}, not from this study. {_ANOTHER}"

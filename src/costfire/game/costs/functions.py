@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from costfire.arrays import Array
+from costfire.checks import check_function
 from costfire.errors import CostFireError, unknown
-from costfire.game.arguments import check_function
 from costfire.game.costs.base import HISTORY, STATE, TURN, VERTEX, Cost
 from costfire.game.costs.program import Instruction, Program, capped, checked_price
 from costfire.game.engine.layout import UNPAYABLE

@@ -18,6 +18,7 @@ from costfire.graphs.formats.table import Row, Table
 _WIDEST_EDGE_LIST = 7
 _SUMS = ("total", "sum", "degree", "strength")
 _TRUTHS = {"true": "1", "false": "0"}
+_MARKS = ("x", *_TRUTHS)
 _CURE = "; if this is a list of edges, say --format edges"
 
 
@@ -41,7 +42,7 @@ def with_numbers(table: Table) -> Table:
         return table
     columns = table.columns[:spare]
     for row, column in enumerate(table.columns[spare:]):
-        if column.integers is not None or column.text(row).lower() not in ("x", *_TRUTHS):
+        if column.integers is not None or column.text(row).lower() not in _MARKS:
             return table
         cells = [_TRUTHS.get(text.lower(), text) for text in column.texts()]
         cells[row] = "0" if cells[row] in ("x", "X") else cells[row]
@@ -143,8 +144,9 @@ def matrix_entries(rows: EdgeRows) -> EdgeRows:
 
 
 def _are_entries(cells: Sequence[str]) -> bool:
-    marks = ("x", *_TRUTHS)
-    return all(is_number(cell) or is_missing(cell) or cell.lower() in marks for cell in cells[:100])
+    return all(
+        is_number(cell) or is_missing(cell) or cell.lower() in _MARKS for cell in cells[:100]
+    )
 
 
 def _entry(text: str) -> float:

@@ -137,10 +137,11 @@ def _ids(table: Table, labels: Collection[str], are_integers: bool) -> tuple[int
     named = [*find(names, IDS), *(c for c, name in enumerate(names) if is_generic(name))]
     first = [column for column, name in enumerate(names) if _is_data(name, column)][:1]
     every = range(min(len(names), 50))
+    spelt = cache(partial(_spelt, table, are_integers=are_integers))
 
     @cache
     def hits(column: int) -> int:
-        return sum(text in labels for text in set(_spelt(table, column, are_integers)))
+        return sum(text in labels for text in set(spelt(column)))
 
     # Ages and wards are numbers too, but only the key has a label of its own in most rows.
     data_first = sorted(every, key=lambda column: not _is_data(names[column], column))
@@ -153,7 +154,7 @@ def _ids(table: Table, labels: Collection[str], are_integers: bool) -> tuple[int
         (every, 0),
     ):
         if candidates and hits(best := max(candidates, key=hits)) > least:
-            return best, _spelt(table, best, are_integers)
+            return best, spelt(best)
     raise CostFireError(
         f"no column names any vertex of the graph: {table.place(0)} starts with "
         f"{table.columns[0].text(0)!r:.60}, and the graph has labels such as "
