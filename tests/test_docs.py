@@ -45,6 +45,11 @@ def test_the_code_of_a_page(page, command, capsys, tmp_path, monkeypatch):
     run_page(page.read_text(encoding="utf-8"), command, capsys)
 
 
+def test_no_page_with_examples_drops_out_of_the_run():
+    pages = "README costs game plans policies solving proofs tutorial-conjecture tutorial-ward"
+    assert set(pages.split()) <= {page.stem for page in RUNNABLE}
+
+
 def test_the_ward_tutorial_works_on_a_real_hospital(shared, command, capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     hospital = shlex.quote(str(shared / "networks" / "hospital_lyon_contacts.dat.gz"))
